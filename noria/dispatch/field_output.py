@@ -4,6 +4,7 @@ import numpy as np
 
 from noria.base.arrays import Array
 from noria.base.errors import CaseError
+from noria.base.sun import Sun, sun_at
 from noria.cases.schema.heat import PLANE_KEYS, SolarHeat
 from noria.cases.schema.pv import PV
 from noria.dispatch.physics import pv
@@ -47,14 +48,14 @@ def collector_output(path: str, field: SolarHeat, weather: SiteWeather) -> tuple
     return w_m2 / 1000 * (1 - field.losses), [f"{path}: {doubt}." for doubt in doubts]
 
 
-def _sun(path: str, weather: SiteWeather) -> pv.Sun:
+def _sun(path: str, weather: SiteWeather) -> Sun:
     if weather.latitude is None or weather.longitude is None:
         raise CaseError.at(
             "weather.latitude" if weather.latitude is None else "weather.longitude",
             f"is missing. {weather.name} does not say where it is from, and {path} needs the sun's path: give "
             "weather.latitude and weather.longitude.",
         )
-    return pv.sun_at(weather.sun_utc, weather.latitude, weather.longitude)
+    return sun_at(weather.sun_utc, weather.latitude, weather.longitude)
 
 
 def _air_c(path: str, weather: SiteWeather, doubts: list[str]) -> Array | float:
@@ -64,7 +65,7 @@ def _air_c(path: str, weather: SiteWeather, doubts: list[str]) -> Array | float:
     return MILD_AIR_C
 
 
-def _light(path: str, field: PV, weather: SiteWeather, sun: pv.Sun, doubts: list[str]) -> tuple[Array, Array]:
+def _light(path: str, field: PV, weather: SiteWeather, sun: Sun, doubts: list[str]) -> tuple[Array, Array]:
     """Irradiance on the modules, and what of it reaches the cells."""
     given = {name: weather.column(name, path) for name in ("ghi", "dni", "dhi") if weather.has(name)}
     if "ghi" not in given and len(given) < 2 and weather.has("plane"):
@@ -78,7 +79,7 @@ def _light(path: str, field: PV, weather: SiteWeather, sun: pv.Sun, doubts: list
 
 
 def _light_from_plane(
-    path: str, field: PV, weather: SiteWeather, sun: pv.Sun, doubts: list[str]
+    path: str, field: PV, weather: SiteWeather, sun: Sun, doubts: list[str]
 ) -> tuple[Array, Array]:
     """From a file that gives radiation only on a plane of its own."""
     measured = weather.column("plane", path)
@@ -135,7 +136,7 @@ def _resting(field: PV, weather: SiteWeather, doubts: list[str]) -> pv.Plane:
     return plane
 
 
-def _facing(field: PV, sun: pv.Sun, resting: pv.Plane) -> pv.Plane:
+def _facing(field: PV, sun: Sun, resting: pv.Plane) -> pv.Plane:
     if field.tracking == "single_axis":
         return pv.single_axis(sun, resting, field.max_rotation_deg, field.ground_cover_ratio)
     return pv.dual_axis(sun) if field.tracking == "dual_axis" else resting

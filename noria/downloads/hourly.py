@@ -5,7 +5,7 @@ import calendar
 import numpy as np
 import pandas as pd
 
-from noria.readers.weather.sun import sun_path
+from noria.base.sun import sun_path
 
 _LOWEST_SUN = 0.05
 """The cosine of the zenith angle below which a sample says little of the clouds."""

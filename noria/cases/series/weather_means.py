@@ -8,12 +8,12 @@ from numpy.typing import NDArray
 
 from noria.base.arrays import Array
 from noria.base.errors import CaseError
+from noria.base.sun import sun_path
 from noria.cases.schema.site import Weather
 from noria.cases.series.statistics import even_shares, persistent_noise
 from noria.readers.series.axis import TimeAxis, new_year
 from noria.readers.series.record import Record
 from noria.readers.weather.site import SiteWeather
-from noria.readers.weather.sun import sun_path
 
 DAY_TO_DAY_CORRELATION = 0.29
 """Of daily clearness, as Graham, Hollands and Unny (1988) found it."""

@@ -5,10 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from noria.base.arrays import Array
+from noria.base.sun import sun_path
 from noria.readers.series.record import Record
 from noria.readers.weather.headings import RADIATION
 from noria.readers.weather.site import SiteWeather
-from noria.readers.weather.sun import season_match, shift_minutes, sun_path, unlit_share
+from noria.readers.weather.sun import season_match, shift_minutes, unlit_share
 
 MAX_SHIFT_MINUTES = 90
 """More than this is no slip in labelling hours, but a wrong zone or place."""

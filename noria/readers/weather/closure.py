@@ -6,9 +6,10 @@ from itertools import permutations
 import numpy as np
 
 from noria.base.arrays import Array
+from noria.base.sun import sun_path
 from noria.readers.weather.sensors import COMPONENTS
 from noria.readers.weather.site import SiteWeather
-from noria.readers.weather.sun import shift_minutes, sun_path
+from noria.readers.weather.sun import shift_minutes
 from noria.readers.zones import DAY_MINUTES
 
 CLOSED, OPEN = 0.07, 0.15

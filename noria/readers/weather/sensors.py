@@ -6,15 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from noria.base.arrays import Array
+from noria.base.sun import ERBS, LOWEST_SUN, above_air_w_m2, sun_path
 from noria.readers.series.gaps import fill_gaps
 from noria.readers.series.record import Record
 from noria.readers.weather.site import SiteWeather
-from noria.readers.weather.sun import sun_path
 from noria.readers.zones import DAY_MINUTES
 
 COMPONENTS = ("ghi", "dni", "dhi")
-_LOWEST_SUN = 0.065
-"""The cosine of the zenith angle below which pvlib does not divide by it either."""
 
 
 def without_dead_columns(
@@ -98,13 +96,11 @@ def _closed(
     given: dict[str, Array], out: dict[str, NDArray[np.bool_]], height: Array, above_air: Array
 ) -> dict[str, Array]:
     """All three components, with GHI = DNI cos(zenith) + DHI solved for one that is out, or else by Erbs."""
-    from pvlib import irradiance
-
     ghi, dni, dhi = (given.get(name, np.zeros_like(height)) for name in COMPONENTS)
     ghi = np.where(out["ghi"], dni * height + dhi, ghi)
-    split = irradiance.erbs(ghi, np.degrees(np.arccos(np.minimum(height, 1))), np.full(len(ghi), 91))
-    dhi = np.where(out["dhi"], np.where(out["dni"], split["dhi"], np.maximum(ghi - dni * height, 0)), dhi)
-    beam = np.clip((ghi - dhi) / np.maximum(height, _LOWEST_SUN), 0, above_air) * (height > 0)
+    split = ERBS.dhi(ghi, height, above_air_w_m2(90))  # At the earth's mean distance from the sun.
+    dhi = np.where(out["dhi"], np.where(out["dni"], split, np.maximum(ghi - dni * height, 0)), dhi)
+    beam = np.clip((ghi - dhi) / np.maximum(height, LOWEST_SUN), 0, above_air) * (height > 0)
     return {"ghi": ghi, "dni": np.where(out["dni"], beam, dni), "dhi": dhi}
 
 

@@ -1,46 +1,9 @@
 """Compares a file's radiation with the sun's path."""
 
-from typing import NamedTuple
-
 import numpy as np
-from numpy.typing import NDArray
 
-from noria.base.arrays import Array, remembered
-from noria.readers.zones import DAY_MINUTES
-
-MINUTES_A_RADIAN = DAY_MINUTES / (2 * np.pi)
-
-
-class SunPath(NamedTuple):
-    """The sun at a series of moments, in a form that is cheap to move by some minutes."""
-
-    hour_angle: Array
-    level: Array
-    swing: Array
-    """The cosine of the zenith angle is level + swing × cos(hour angle)."""
-    above_air_w_m2: Array
-
-    def height(self, later_minutes: float = 0) -> Array:
-        """Cosine of the zenith angle; 0 at night."""
-        return np.maximum(
-            self.level + self.swing * np.cos(self.hour_angle + later_minutes / MINUTES_A_RADIAN), 0
-        )
-
-
-@remembered
-def sun_path(utc: NDArray[np.datetime64], latitude: float, longitude: float) -> SunPath:
-    """The sun by Spencer's series, which are good to a few tenths of a degree."""
-    from pvlib import irradiance, solarposition
-
-    day = (utc - utc.astype("datetime64[Y]")) / np.timedelta64(1, "D")
-    declination = solarposition.declination_spencer71(day + 1)
-    solar_minutes = day % 1 * DAY_MINUTES + 4 * longitude + solarposition.equation_of_time_spencer71(day + 1)
-    return SunPath(
-        (solar_minutes - DAY_MINUTES / 2) / MINUTES_A_RADIAN,
-        np.sin(np.radians(latitude)) * np.sin(declination),
-        np.cos(np.radians(latitude)) * np.cos(declination),
-        irradiance.get_extra_radiation(day + 1),
-    )
+from noria.base.arrays import Array
+from noria.base.sun import MINUTES_A_RADIAN, SunPath
 
 
 def shift_minutes(sun: SunPath, total: Array, dni: Array | None = None, dhi: Array | None = None) -> int:
