@@ -1,5 +1,6 @@
 """Every format, written from one made-up year by its publisher's conventions, gives that year back."""
 
+import io
 import json
 from pathlib import Path
 
@@ -301,6 +302,32 @@ def test_monthly_means_are_kept(latitude):
 @pytest.mark.parametrize("mean", [0.3, 0.5, 0.7])
 def test_the_distribution_of_daily_clearness_has_the_mean_that_it_is_given(mean):
     assert _clearness(mean, (np.arange(1000) + 0.5) / 1000).mean() == pytest.approx(mean, abs=0.005)
+
+
+def test_an_epw_is_read_as_pvlib_reads_it():
+    text = epw(sky())
+    frame, site = pvlib.iotools.read_epw(io.StringIO(text))
+    ours = weather(text).weather
+    assert (ours.latitude, ours.longitude, ours.elevation_m) == (
+        site["latitude"],
+        site["longitude"],
+        site["altitude"],
+    )
+    theirs = {
+        "temperature": "temp_air",
+        "pressure": "atmospheric_pressure",
+        ours.nearest_wind(10): "wind_speed",
+    }
+    for name in (*theirs, "ghi", "dni", "dhi", "relative_humidity"):
+        assert ours.column(name, "") == pytest.approx(frame[theirs.get(name, name)].to_numpy())
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [(",2,28,5,", ",2,30,5,"), (",2,28,5,", ",2,28,25,"), (",2,28,5,", ",2,x,5,"), (",JOR,IWEC,1,", ",")],
+)
+def test_an_epw_with_an_impossible_time_or_no_place_is_called_damaged(old, new):
+    assert "is damaged" in refusal(weather, epw(sky()).replace(old, new))
 
 
 def test_a_typical_year_drops_a_leap_day_and_says_so():
