@@ -43,6 +43,8 @@ class Files:
         self.contents = dict(contents or {})
         self.memory: dict[str, Any] | None = None
         """What was worked out from them, if a study of many runs has asked for that to be kept."""
+        self.ahead: dict[str, Any] = {}
+        """What was worked out from them to load a case, until its first use takes it."""
 
     def remembering(self) -> "Files":
         """The same files, for a study whose cases share their series."""

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 from noria.base.arrays import Array
 from noria.base.errors import CaseError, Problem
@@ -68,7 +67,7 @@ def read_inputs(case: Case, only: list[tuple[str, SeriesForm, Quantity]] | None 
 def read_series(case: Case, only: list[tuple[str, SeriesForm, Quantity]] | None = None) -> Inputs:
     """The same without the doubts about the case itself, which another year of its weather need not repeat."""
     found = series_of(case) if only is None else only
-    inputs = _read(case, found) if case.files.memory is None else _remembered(case, found, case.files.memory)
+    inputs = _remembered(case, found)
     if only is not None or not (case.grid and case.grid.tariff):
         return inputs
     with blaming("grid.tariff", case.grid.tariff):
@@ -77,21 +76,36 @@ def read_series(case: Case, only: list[tuple[str, SeriesForm, Quantity]] | None 
     return replace(inputs, rate=rate, warnings=inputs.warnings + notes)
 
 
+def read_ahead(case: Case) -> dict[str, Array]:
+    """The series of a case that is still being loaded. Its first use need not read them again."""
+    found = series_of(case)
+    inputs = _remembered(case, found)
+    case.files.ahead = {_key(case, found): inputs}
+    return inputs.series
+
+
 def _days_off(case: Case, path: str) -> list[str]:
     """The weekend, and for the grid's prices its holidays too."""
     is_billed = path in ("grid.import_price", "grid.export_price")
     return [*case.time.weekend, *(case.grid.holidays if case.grid and is_billed else ())]
 
 
-def _remembered(case: Case, found: list[tuple[str, SeriesForm, Quantity]], memory: dict[str, Any]) -> Inputs:
-    """The runs of a study mostly share their series, and the weather years that are made from them."""
+def _key(case: Case, found: list[tuple[str, SeriesForm, Quantity]]) -> str:
+    """All that the reading depends on, beside the files."""
     turbines = [
         (name, farm.turbine, farm.curve, farm.rated_kw, farm.rotor_diameter_m)
         for name, farm in case.wind.items()
     ]
-    key = repr(
+    return repr(
         [case.time, case.weather, turbines, *((path, form, _days_off(case, path)) for path, form, _ in found)]
     )
+
+
+def _remembered(case: Case, found: list[tuple[str, SeriesForm, Quantity]]) -> Inputs:
+    """The runs of a study mostly share their series, and the weather years that are made from them."""
+    key, memory = _key(case, found), case.files.memory
+    if memory is None:
+        return case.files.ahead.pop(key, None) or _read(case, found)
     inputs = memory[key] = memory.pop(key, None) or _read(case, found)
     while sum(map(_values_held, memory.values())) > _REMEMBERED_VALUES:
         del memory[next(iter(memory))]

@@ -14,7 +14,7 @@ from noria.base.errors import CaseError, suggestion
 from noria.base.files import Files, read_bytes
 from noria.cases.equipment.models import with_models
 from noria.cases.examples import example_names, example_path
-from noria.cases.inputs import read_inputs
+from noria.cases.inputs import read_ahead
 from noria.cases.marks import as_built
 from noria.cases.offers import models_among
 from noria.cases.overrides import changed, paths_for, value_in
@@ -120,7 +120,7 @@ def case_from(document: dict[str, Any], files: Files, widened: Mapping[str, floa
         return case
     # What is assumed depends on the demand, which only a valid case can read.
     try:
-        need = Need.of(read_inputs(case).series, any(it.takes_heat for it in case.desalination.values()))
+        need = Need.of(read_ahead(case), any(it.takes_heat for it in case.desalination.values()))
     except CaseError:
         return case  # The same faults stop whatever is done with it next.
     priced = need._replace(**case.priced_for.model_dump(exclude_none=True)) if case.priced_for else need

@@ -7,11 +7,11 @@ import sys
 import numpy as np
 import pytest
 
-from noria.cases.inputs import read_inputs
+from noria.cases.inputs import _read, read_inputs
 from noria.cases.loading import load_case
 from noria.cases.reseeding import reseeded
 from noria.readers.series.axis import TimeAxis, lay, new_year
-from tests.readers.exports import DEMAND, read, refusal, said
+from tests.readers.exports import DEMAND, epw, read, refusal, said, sky, tmy3
 
 CURVE = {"cut_in_m_s": 4, "rated_m_s": 12.5, "cut_out_m_s": 25}
 
@@ -139,12 +139,34 @@ def test_a_constant_wind_is_doubted():
     assert "constant" in said(windy(8))
 
 
-def test_a_case_without_files_needs_no_heavy_library():
-    code = (
-        "import sys; from noria.cases.inputs import read_inputs; from noria.cases.loading import load_case;"
-        "read_inputs(load_case('aqaba')); sys.exit(bool({'pandas', 'pvlib', 'scipy'} & set(sys.modules)))"
+def test_checking_a_case_needs_no_heavy_library(tmp_path):
+    for name, write in (("epw", epw), ("tmy3", tmy3)):
+        (tmp_path / name).write_text(write(sky()))
+        (tmp_path / f"{name}.toml").write_text(
+            f'format = 1\nassume = "typical-2026"\nweather.file = "{name}"\ndemand.electricity_kw = 50\n'
+            'pv.roof.tracking = "single_axis"\n'
+        )
+    code = """
+import sys
+from noria.app.cli import app
+for case in ("hotel", "aqaba", "epw.toml", "tmy3.toml"):
+    app(["check", case], standalone_mode=False)
+sys.exit(" ".join({"llvmlite", "matplotlib", "numba", "pandas", "pvlib", "scipy"} & set(sys.modules)) or None)
+"""
+    run = subprocess.run(
+        [sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True, check=False
     )
-    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+    assert run.returncode == 0, run.stderr
+
+
+def test_a_case_that_assumes_reads_its_series_once_and_shares_them_with_no_later_run(monkeypatch):
+    reads = []
+    monkeypatch.setattr("noria.cases.inputs._read", lambda *given: reads.append(given) or _read(*given))
+    case = load_case("hotel")
+    first = read_inputs(case)
+    assert len(reads) == 1
+    first.series["demand.electricity_kw"][:] = 0
+    assert read_inputs(case).series["demand.electricity_kw"].all()
 
 
 def test_series_made_from_statistics_are_independent_unless_farms_share_a_seed():

@@ -11,8 +11,6 @@ from collections.abc import Callable
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
-from llvmlite import binding
-
 from noria.dispatch.lanes.values import Value
 
 BLOCK = 64
@@ -39,6 +37,8 @@ class Layout(NamedTuple):
 
 @cache
 def _features() -> Any:
+    from llvmlite import binding
+
     try:
         return binding.get_host_cpu_features()
     except (
@@ -55,6 +55,8 @@ def register_lanes() -> int:
 @lru_cache(maxsize=128)
 def compiled(text: str) -> Callable[..., None]:
     """The function `run` of this source. It does not hold the interpreter lock."""
+    from llvmlite import binding
+
     with _LOCK:
         binding.initialize_native_target()
         binding.initialize_native_asmprinter()

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import cache, partial
 
 _MONTHS = (
     "january januar janvier enero gennaio janeiro januari janner",
@@ -32,23 +33,22 @@ _REST = r"(?: (?:-|–|—|~|to|bis) .*|[-–/~]\d{1,4}[-./]\d.*|[–~]\d.*)?(?:
 # A short word may lead to the time: at, um, kl., à.
 _TIME = rf"(?:(?:t|,? |[:_]| - |,? (?!to |bis )[^\W\d_]{{1,5}}(?:\.? |\.)){_CLOCK}{_ZONE})?{_REST}"
 _WEEKDAY = r"(?:[^\W\d_]{2,10}\.?,? )??"
-_DATES = [
-    re.compile(pattern, re.IGNORECASE)
-    for pattern in (
-        rf"{_WEEKDAY}(?P<year>\d{{4}})(?:[-/.年]|\. )(?P<month>\d\d?)(?:[-/.月]|\. )(?P<day>\d\d?)[.日]?{_TIME}",
-        rf"{_WEEKDAY}(?P<a>\d\d?)(?:[-/.]|\. )(?P<b>\d\d?)(?:[-/.]|\. )(?P<c>\d{{4}}|\d\d)\.?{_TIME}",
-        rf"{_WEEKDAY}(?P<day>\d\d?)(?:st|nd|rd|th|\.)?[- /]?(?P<name>{_WORD})\.?"
-        rf"(?:,?[- /]?(?P<year>\d{{4}}|\d\d(?![:\d])))?{_TIME}",
-        rf"{_WEEKDAY}(?P<name>{_WORD})\.?[- ](?P<day>\d\d?)(?:st|nd|rd|th)?(?:,?[- ](?P<year>\d{{4}}))?{_TIME}",
-        rf"(?P<a>\d\d?) (?P<b>\d\d?) (?P<c>\d{{4}}|\d\d(?= \d\d?:)){_TIME}",
-        rf"(?P<year>\d{{4}}) (?P<month>\d\d?) (?P<day>\d\d?){_TIME}",
-        rf"(?P<year>\d{{4}})[- /](?P<name>{_WORD})[- /](?P<day>\d\d?){_TIME}",
-        rf"(?P<year>\d{{4}})(?P<month>\d\d)(?P<day>\d\d)(?=[t :_]\d\d){_TIME}",
-        rf"(?P<a>\d\d?)[-/.](?P<b>\d\d?)\.?(?= \d\d?:){_TIME}",
-        rf"{_WEEKDAY}(?P<name>{_WORD}) (?P<day>\d\d?) (?=\d\d?:){_CLOCK}{_ZONE} (?P<year>\d{{4}})",
-        rf"(?=\d\d?:){_CLOCK},? (?P<a>\d\d?)[-/.](?P<b>\d\d?)[-/.](?P<c>\d{{4}}|\d\d)",
-    )
-]
+_DATES = (
+    rf"{_WEEKDAY}(?P<year>\d{{4}})(?:[-/.年]|\. )(?P<month>\d\d?)(?:[-/.月]|\. )(?P<day>\d\d?)[.日]?{_TIME}",
+    rf"{_WEEKDAY}(?P<a>\d\d?)(?:[-/.]|\. )(?P<b>\d\d?)(?:[-/.]|\. )(?P<c>\d{{4}}|\d\d)\.?{_TIME}",
+    rf"{_WEEKDAY}(?P<day>\d\d?)(?:st|nd|rd|th|\.)?[- /]?(?P<name>{_WORD})\.?"
+    rf"(?:,?[- /]?(?P<year>\d{{4}}|\d\d(?![:\d])))?{_TIME}",
+    rf"{_WEEKDAY}(?P<name>{_WORD})\.?[- ](?P<day>\d\d?)(?:st|nd|rd|th)?(?:,?[- ](?P<year>\d{{4}}))?{_TIME}",
+    rf"(?P<a>\d\d?) (?P<b>\d\d?) (?P<c>\d{{4}}|\d\d(?= \d\d?:)){_TIME}",
+    rf"(?P<year>\d{{4}}) (?P<month>\d\d?) (?P<day>\d\d?){_TIME}",
+    rf"(?P<year>\d{{4}})[- /](?P<name>{_WORD})[- /](?P<day>\d\d?){_TIME}",
+    rf"(?P<year>\d{{4}})(?P<month>\d\d)(?P<day>\d\d)(?=[t :_]\d\d){_TIME}",
+    rf"(?P<a>\d\d?)[-/.](?P<b>\d\d?)\.?(?= \d\d?:){_TIME}",
+    rf"{_WEEKDAY}(?P<name>{_WORD}) (?P<day>\d\d?) (?=\d\d?:){_CLOCK}{_ZONE} (?P<year>\d{{4}})",
+    rf"(?=\d\d?:){_CLOCK},? (?P<a>\d\d?)[-/.](?P<b>\d\d?)[-/.](?P<c>\d{{4}}|\d\d)",
+)
+_compiled = cache(partial(re.compile, flags=re.IGNORECASE))
+"""The dates' patterns are long, and most commands need none or only the first."""
 _CLOCK_ALONE = re.compile(
     rf"(?=\d\d?(?::\d|h\d\d| ?[ap]\.?m)){_CLOCK}(?: ?(?:[-–]|to|bis) ?\d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?)?",
     re.IGNORECASE,
@@ -63,7 +63,7 @@ def date_fields(cell: str) -> re.Match[str] | None:
 
     Groups `a`, `b` and `c` are a day, a month and a year in an order that one cell cannot settle.
     """
-    for pattern in _DATES:
+    for pattern in map(_compiled, _DATES):
         found = pattern.fullmatch(cell)
         if found and ("name" not in pattern.groupindex or month_named(found["name"])):
             return found
