@@ -5,6 +5,7 @@ from functools import lru_cache, wraps
 from typing import NamedTuple, TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from noria.base.arrays import Array, Times
 
@@ -164,7 +165,7 @@ def _among_stars(days: Array) -> tuple[Array, Array]:
 def _refraction_deg(elevation_deg: Array) -> Array:
     """How much higher the sun looks through air at sea level and 12 °C."""
 
-    def by_cotangent(*factors: float) -> Callable[[Array], Array]:
+    def by_cotangent(*factors: float) -> Callable[[Array], ArrayLike]:
         return lambda degrees: np.polyval(factors, 1 / np.tan(np.radians(degrees)))
 
     band = np.digitize(elevation_deg, [-1, -0.575, 5, 85], right=True)

@@ -114,7 +114,7 @@ def _tmy2(lines: dict[int, str], place: str) -> Recognised:
     return _table(times, values, list(lines)[1:]), found
 
 
-def _table(times: dict[str, Any], values: dict[tuple[str, str, float], list[str]], lines: list[int]) -> Table:
+def _table(times: dict[str, Any], values: dict[tuple[str, str, Any], list[str]], lines: list[int]) -> Table:
     if not lines:
         raise FileError("has a header and no rows of weather. Download it again.")
     cells: dict[tuple[str, ...], Any] = {(part,): numbers.astype(str) for part, numbers in times.items()}
