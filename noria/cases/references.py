@@ -3,15 +3,19 @@
 These work on documents, which need not be valid, and never change the one that they are given.
 """
 
+import json
 from collections.abc import Iterator, Mapping
 from functools import cache
 from typing import Any, get_args, get_origin
 
+from noria.base.errors import CaseError
 from noria.base.tables import Table
+from noria.cases.option_names import pieces_followed
 from noria.cases.schema.case import NAMED, Case
 from noria.cases.schema.component import Names
 from noria.cases.schema.financing import TariffKind
 from noria.cases.validation import tables_in
+from noria.cases.variations import Distribution, listed_values
 from noria.results.data import flattened
 
 Document = dict[str, Any]
@@ -100,6 +104,10 @@ def _links(kind: str) -> dict[str, Names]:
     return {key: mark for key, field in fields.items() for mark in field.metadata if isinstance(mark, Names)}
 
 
+def _link_at(keys: list[str]) -> Names | None:
+    return _links(keys[0]).get(keys[2]) if len(keys) == 3 else None
+
+
 @cache
 def _by_name(table: type[Table]) -> tuple[tuple[str, ...], ...]:
     """The keys that lead to each table which has entries under the parts' own kinds and names, as a forecast has."""
@@ -131,6 +139,10 @@ class _Follower:
             found["sweep"] = {key: self.swept(key, value) for key, value in sweep.items()}
         if isinstance(search := found.get("search"), dict) and isinstance(search.get("years"), list):
             found["search"] = self.search(search)
+        if isinstance(screen := found.get("screen"), dict) and isinstance(screen.get("leave_out"), dict):
+            new = self.name and f"{self.old[0]}.{self.name}"
+            pieces = pieces_followed(screen["leave_out"], dict(parts_in(document)), self.path, new)
+            found["screen"] = screen | {"leave_out": pieces}
         return found
 
     def changes(self, table: Any) -> Any:
@@ -149,14 +161,16 @@ class _Follower:
                 if self.name is None:
                     continue
                 own[len(old) - 1 - len(above)] = self.name
-            if isinstance(value, dict) and value:
-                value = self.table(value, keys, prunes)
-                value = value if value or (len(keys) > 1 and not prunes) else _GONE
-            elif len(keys) == 3 and (link := _links(keys[0]).get(keys[2])):
-                value = self.link(link, value, False if prunes else _GONE)
-            if value is not _GONE:
+            if (value := self.value(keys, value, prunes)) is not _GONE:
                 found[".".join(own)] = value
         return found
+
+    def value(self, keys: list[str], value: Any, prunes: bool) -> Any:
+        if isinstance(value, dict) and value:
+            value = self.table(value, keys, prunes)
+            return value if value or (len(keys) > 1 and not prunes) else _GONE
+        link = _link_at(keys)
+        return self.link(link, value, False if prunes else _GONE) if link else value
 
     def link(self, link: Names, value: Any, cut: Any) -> Any:
         old, new = self.path, self.name and f"{self.old[0]}.{self.name}"
@@ -168,7 +182,7 @@ class _Follower:
 
     def swept(self, key: str, value: Any) -> Any:
         if key != "show" or not isinstance(value, list):
-            return self.changes(value)
+            return _SweepFollower(self.path, self.name).changes(value)
         mention, new = f".{self.path}.", f".{self.old[0]}.{self.name}."
         return [
             field.replace(mention, new) if isinstance(field, str) else field
@@ -184,3 +198,21 @@ class _Follower:
         years = [year for at, year in enumerate(years) if year not in years[:at]]
         others = {key: value for key, value in search.items() if key != "years"}
         return search | {"years": years} if len(years) > 1 else others
+
+
+class _SweepFollower(_Follower):
+    """For a sweep's inputs, each of which has several values: in a list, in a text or in a `choice`."""
+
+    def value(self, keys: list[str], value: Any, prunes: bool) -> Any:
+        if not (isinstance(value, list) or (isinstance(value, str) and _link_at(keys))):
+            return super().value(keys, value, prunes)
+        is_drawn = isinstance(value, str) and "(" in value
+        try:
+            listed = list(Distribution.parse(value, "").parameters) if is_drawn else listed_values(value, "")
+        except CaseError:
+            return value
+        single = _Follower(self.path, self.name)
+        left = [each for item in listed if (each := single.value(keys, item, prunes=False)) is not _GONE]
+        if left == listed or not left:
+            return value if left else _GONE
+        return f"choice({json.dumps(left, ensure_ascii=False)[1:-1]})" if is_drawn else left

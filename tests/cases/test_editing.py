@@ -54,6 +54,31 @@ def test_a_forecast_follows_its_field():
     assert links_cut(case, ["pv.roof"]) == {"dispatch.forecast.pv.roof": None, "cost.duty.of": ["generator"]}
 
 
+@pytest.mark.parametrize(
+    ("key", "inputs", "named", "left"),
+    [
+        ("vary", {"pv.roof.behind": "hybrid,other"}, ["box", "other"], ["other"]),
+        ("vary", {"pv.roof.behind": ["hybrid"]}, ["box"], None),
+        ("sample", {"pv.*.behind": "choice(hybrid, other)"}, 'choice("box", "other")', 'choice("other")'),
+        ("vary", {"cost.duty.of": [["inverter.hybrid", "pv"]]}, [["inverter.box", "pv"]], [["pv"]]),
+        (
+            "vary",
+            {"pv.roof": [{"behind": "hybrid", "losses": 0}]},
+            [{"behind": "box", "losses": 0}],
+            [{"losses": 0}],
+        ),
+    ],
+)
+def test_the_values_of_a_sweep_follow_the_part_that_they_name(key, inputs, named, left):
+    case, (path,) = LINKED | {"sweep": {key: inputs}}, inputs
+    for document, values in (
+        (renamed(case, "inverter.hybrid", "box"), named),
+        (without(case, "inverter.hybrid"), left),
+    ):
+        assert getattr(noria.load_case(document).sweep, key).get(path) == values
+    assert renamed(case, "generator.old", "first")["sweep"] == case["sweep"]
+
+
 def test_the_baseline_follows_the_marks():
     case = {
         "format": 1,

@@ -1,13 +1,14 @@
 """Which options a case allows: each process with each source and each back-up, and why any is left out."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import partial
 from itertools import product
 from typing import NamedTuple
 
 from noria.base.errors import CaseError, Problem
 from noria.cases.inputs import read_inputs
+from noria.cases.option_names import is_in, option_name
 from noria.cases.schema.case import Case
 from noria.cases.schema.network import HEAT, Converter, Element, Pool, Source, Store
 from noria.cases.schema.screen import Screen
@@ -162,7 +163,7 @@ def pairings(plant: Plant, screen: Screen) -> tuple[list[Pairing], list[LeftOut]
             )
     kept, left_out, matched = [], [], set()
     for pairing in formed:
-        keys = [key for key in screen.leave_out if f"-{key}-" in f"-{pairing.name}-"]
+        keys = [key for key in screen.leave_out if is_in(key, pairing.name)]
         matched.update(keys)
         reason = f"screen.leave_out says: {screen.leave_out[keys[0]]}" if keys else _objection(pairing)
         if reason:
@@ -179,45 +180,30 @@ def pairings(plant: Plant, screen: Screen) -> tuple[list[Pairing], list[LeftOut]
 
 
 def _all_pairings(plant: Plant) -> Iterator[Pairing]:
-    has_backup = plant.case.grid or plant.generators or plant.stores
+    has_backup, paths = plant.case.grid or plant.generators or plant.stores, list(plant.case.components())
     for unit in plant.desalination:
-        for (heated, heat), source in product(_ways_to_heat(plant, unit), plant.renewables):
-            stem = f"{_label(unit, plant.desalination)}{heated}-{_label(source, plant.renewables)}"
+        for heat, source in product(_ways_to_heat(plant, unit), plant.renewables):
+            named = partial(option_name, [part.path for part in (unit, *heat[:2], source)], paths=paths)
             pairing = partial(Pairing, unit=unit, source=source, heat=heat)
             if plant.case.grid:
-                yield pairing(f"{stem}-G", on_grid=True)
+                yield pairing(named("grid"), on_grid=True)
             for generator in plant.generators:
-                yield pairing(f"{stem}-NG{_tag(generator, plant.generators)}", generator=generator)
+                yield pairing(named(generator.path), generator=generator)
             for store in plant.stores:
-                yield pairing(f"{stem}-B{_tag(store, plant.stores)}", store=store)
+                yield pairing(named(store.path), store=store)
             if not has_backup or unit.spec.operation == "renewable_only":
-                yield pairing(f"{stem}-S")
+                yield pairing(named(None))
 
 
-def _ways_to_heat(plant: Plant, unit: Desalination) -> Iterator[tuple[str, tuple[Element, ...]]]:
-    """What each adds to the name of a process, and its parts: each boiler, alone and with each field of collectors."""
-    boilers, fields = plant.network.of(Converter, HEAT), plant.network.of(Source, HEAT)
+def _ways_to_heat(plant: Plant, unit: Desalination) -> Iterator[tuple[Element, ...]]:
+    """Each boiler, alone and with each field of collectors and the stores."""
     if HEAT not in unit.factors:
-        yield "", ()
+        yield ()
         return
-    for boiler in boilers:
-        yield _tag(boiler, boilers), (boiler,)
-        for field in fields:
-            yield (
-                f"{_tag(boiler, boilers)}-{_label(field, fields)}",
-                (boiler, field, *plant.network.of(Pool, HEAT)),
-            )
-
-
-def _label(part: Element, peers: Sequence) -> str:
-    """A part's name, with its kind only where another kind has the same name."""
-    names = [peer.path.partition(".")[2] for peer in peers]
-    name = part.path.partition(".")[2]
-    return name if names.count(name) == 1 else part.path.replace(".", "_")
-
-
-def _tag(part: Element, peers: Sequence) -> str:
-    return f"-{_label(part, peers)}" if len(peers) > 1 else ""
+    for boiler in plant.network.of(Converter, HEAT):
+        yield (boiler,)
+        for field in plant.network.of(Source, HEAT):
+            yield boiler, field, *plant.network.of(Pool, HEAT)
 
 
 def _objection(pairing: Pairing) -> str | None:
