@@ -30,8 +30,9 @@ def booked(
     tariff, axis, flows = plant.grid.tariff, plant.axis, dict(decided)
     for name, factors in plant.ratios.items():
         flows[name] = sum(flows[decided] * factor for decided, factor in factors.items())
-    bought, sold = traded(plant, flows)
-    flows["grid.purchases"], flows["grid.sales"] = bought * tariff.price, sold * tariff.sell
+    if plant.case.grid:
+        bought, sold = traded(plant, flows)
+        flows["grid.purchases"], flows["grid.sales"] = bought * tariff.price, sold * tariff.sell
     if "grid.peak_kw" not in left_out:
         rises = peak_rises(flows["grid.import_kwh"], np.zeros(axis.steps, int))
         flows["grid.peak_kw"] = rises * (1 / axis.step_hours)

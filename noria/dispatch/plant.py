@@ -67,6 +67,11 @@ class Switched(Converter):
     out: Any = field(default=0.0, kw_only=True)
     """How many units have failed or are being serviced. Only the merit order meets any."""
 
+    @cached_property
+    def most_share(self) -> Array | float:
+        """`highest`, as one number if it is the same in all steps."""
+        return alike(self.highest)
+
 
 @dataclass(frozen=True)
 class Generator(Switched):

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
@@ -55,10 +55,8 @@ class DispatchInputs:
 
     def given(self, bus: str) -> Array:
         """What the weather gives to a bus."""
-        total = np.zeros(self.plant.axis.steps)
-        for source in self.plant.network.of(Source, bus):
-            total += self.output(source)
-        return total
+        outputs = list(map(self.output, self.plant.network.of(Source, bus)))
+        return reduce(np.add, outputs) if outputs else np.zeros(self.plant.axis.steps)
 
     def output(self, source: Source) -> Array:
         return source.on_offer * (self._rated(source.size) * self.plant.axis.step_hours)

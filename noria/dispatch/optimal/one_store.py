@@ -13,7 +13,7 @@ from noria.dispatch.optimal.model import Amount, Level
 from noria.dispatch.optimal.prices import Prices
 from noria.dispatch.optimal.rolling import horizon_of, roll_year
 from noria.dispatch.optimal.schedule import Schedule
-from noria.dispatch.optimal.supplies import UNSOLD, Supplies
+from noria.dispatch.optimal.supplies import IMPORT, UNMET, UNSOLD, Supplies
 from noria.dispatch.plant import Plant
 
 
@@ -22,10 +22,12 @@ class OneStoreSolver:
 
     def __init__(self, plant: Plant, prices: Prices) -> None:
         self._costs, self._supplies = prices.costs, Supplies(plant, prices.costs)
+        order, absent = self._supplies.order, () if plant.case.grid else (IMPORT, UNSOLD)
+        self._order = order[~np.isin(order, absent)].reshape(len(order), -1)
 
     def solve(self, inputs: DispatchInputs, basis: Any = None) -> Schedule:
         supplies, amount = self._supplies, self._supplies.amounts(inputs)
-        bus = kernel.Bus(inputs.demand_kwh + amount[UNSOLD], supplies.price, amount, supplies.order)
+        bus = kernel.Bus(amount[UNMET] + amount[UNSOLD], supplies.price, amount, self._order)
         taken, stored = run_store(inputs, self._costs, bus)
         return Schedule(supplies.flows(inputs, amount, taken) | stored.amounts, stored.start_levels)
 
@@ -34,19 +36,21 @@ def reservoir_of(inputs: DispatchInputs, costs: Mapping[str, Amount]) -> kernel.
     """The plant's store, or one that holds nothing."""
     if not inputs.plant.stores:
         return kernel.Reservoir(0.0, 0.0, 0.0, 0.0, 1.0, 1.0, 1.0, 0.0, 0.0, 0.0)
-    store, costs = inputs.plant.stores[0], inputs.costs(costs)
+    store = inputs.plant.stores[0]
     sizes = (inputs.floor_kwh, inputs.capacity_kwh, inputs.charge_kwh, inputs.discharge_kwh)
     losses = (store.charge_efficiency, store.discharge_efficiency, store.kept_per_step)
-    prices = (costs[f"{store.path}.{name}"] for name in ("charge_kwh", "discharge_kwh", "level_kwh.left"))
+    wear = inputs.wear_prices.get(store.path, 0.0)
+    prices = costs[store.charge] + wear, costs[store.discharge] + wear, costs[f"{store.path}.level_kwh.left"]
     return kernel.Reservoir(*map(float, (*(size(store) for size in sizes), *losses, *prices)))
 
 
 def run_store(inputs: DispatchInputs, costs: Mapping[str, Amount], bus: kernel.Bus) -> tuple[Array, Schedule]:
     """The cheapest use of the plant's store: what is taken of each supply, and the store's own flows."""
     plant, reservoir = inputs.plant, reservoir_of(inputs, costs)
-    levels = np.zeros(plant.axis.steps + 1)
     if reservoir.capacity:
         levels = best_levels(plant, bus, reservoir, store_level(inputs, plant.stores[0], costs))
+    else:
+        levels = np.zeros(plant.axis.steps + 1)
     taken = kernel.draw(bus, reservoir, levels)
     flows = {"charge_kwh": taken[-2], "discharge_kwh": taken[-1], "level_kwh": levels[1:]}
     amounts = {f"{store.path}.{name}": steps for store in plant.stores for name, steps in flows.items()}

@@ -87,10 +87,20 @@ def totals_of(inputs: DispatchInputs, schedule: Schedule, names: list[str]) -> O
     """The flows `names` of `trace_of` added up, without the work that only its steps or its free counts need."""
     plant, nothing = inputs.plant, np.zeros(inputs.plant.axis.steps)
     flows, starts, ends = _steps(inputs, schedule, names, nothing)
-    flows = booked(plant, flows, left_out=free_counts(plant))
+    # The origin of each kWh matters only if something gives while a store charges or there is excess.
+    takers = [flows["curtailed_kwh"], *(flows[store.charge] for store in plant.stores)]
+
+    def forces(givers: list[str]) -> bool:
+        return any(flows[name] @ taker for name in givers if flows[name] is not nothing for taker in takers)
+
+    fuels = ["grid.import_kwh", *(unit.flow for unit in plant.generators)]
+    forced = forces(fuels), forces([store.discharge for store in plant.stores])
+    flows = booked(plant, flows, *forced, left_out=free_counts(plant))
 
     def total(flow: Array | float) -> float:
-        return 0.0 if flow is nothing else np.add.reduce(flow if np.ndim(flow) else nothing + flow)
+        if flow is nothing:
+            return 0.0
+        return np.add.reduce(flow) if isinstance(flow, np.ndarray) else flow * len(nothing)
 
     return _operation(
         schedule,
@@ -138,7 +148,7 @@ def _running(inputs: DispatchInputs, schedule: Schedule, unit: Unit, output: Arr
     """The solver's number of units where that has consequences, and otherwise the fewest that give the output."""
     if f"{unit.path}.on" in schedule.amounts and (remembers(inputs.plant, unit) or has_curve(unit)):
         return schedule.amounts[f"{unit.path}.on"].copy()
-    needed = fewest(output, inputs.each(unit) * unit.highest)
+    needed = fewest(output, inputs.each(unit) * unit.most_share)
     return np.minimum(needed, schedule.amounts.get(f"{unit.path}.on", inputs.units(unit)))
 
 

@@ -128,7 +128,9 @@ def _mixed(inputs: DispatchInputs, found: list[Schedule], shares: Array) -> Sche
         name: np.sum([share * each.amounts[name] for share, each in used], axis=0)
         for name in found[0].amounts
     }
-    pairs = [("grid.import_kwh", "grid.export_kwh")] * ("grid.import_kwh" in amounts)
+    pairs = [("grid.import_kwh", "grid.export_kwh")] * (
+        {"grid.import_kwh", "grid.export_kwh"} <= amounts.keys()
+    )
     pairs += [(out.flow, back.flow) for out, back in inputs.plant.network.links.values()]
     for store in inputs.plant.stores:
         pairs += [(f"{store.path}.charge_kwh", f"{store.path}.discharge_kwh")] * (not store.separate_machines)

@@ -33,7 +33,7 @@ class Flows:
             unit.path: line.astype(float) for unit, line in zip(all_units(plant), path.running, strict=False)
         }
         self._running = {unit.path: counts[unit.path] for unit in committed_units(plant)}
-        self._amount = tariff.power.amounts(inputs, self._running)
+        self._amount = tariff.power.amounts(inputs, self._running).copy()
         self._load = inputs.load_kwh + self._amount[UNSOLD]
         self._amount[IMPORT] = most_bought(inputs, self._load)
         self._amount[SLACK] = self._load + stage.store.charge + stage.water.power[-1] * path.running[-1]

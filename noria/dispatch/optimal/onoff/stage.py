@@ -65,7 +65,7 @@ def groups_of(inputs: DispatchInputs, prices: Prices) -> tuple[Group, ...]:
 def stage_of(inputs: DispatchInputs, tariff: Tariff) -> Stage:
     """With no peak yet to keep under."""
     plant, power, store = inputs.plant, tariff.power, reservoir_of(inputs, tariff.prices.costs)
-    amount = power.amounts(inputs)
+    amount = power.amounts(inputs).copy()
     load = inputs.load_kwh + amount[UNSOLD]
     amount[FREE], amount[IMPORT] = inputs.renewable_kwh, most_bought(inputs, load)
     amount[UNDELIVERED] = inputs.demand_m3 * plant.delivery_kwh_per_m3
