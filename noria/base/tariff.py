@@ -101,12 +101,12 @@ class Tariff:
     def has_minimum(self) -> bool:
         return self.minimum is not None or self.yearly_minimum > 0
 
-    @property
+    @cached_property
     def is_monthly(self) -> bool:
         """Whether the year's bill depends on how its energy is spread over the months."""
         return self.tiers.exist or self.nets or self.has_minimum or self.levy != 0
 
-    @property
+    @cached_property
     def needs_peaks(self) -> bool:
         return bool(self.demand_charges) or bool(self.tiers.edge_per_kw.any())
 
@@ -114,7 +114,7 @@ class Tariff:
     def ratchet(self) -> Ratchet | None:
         return next((charge.ratchet for charge in self.demand_charges if charge.ratchet), None)
 
-    @property
+    @cached_property
     def is_plain(self) -> bool:
         """Whether each kWh at the connection, and each kW of a month's peak there, has a price of its own."""
         shaped = any(it.tiers.exist or it.ratchet or it.per_kw.min() < 0 for it in self.demand_charges)

@@ -84,6 +84,18 @@ def test_the_compiled_solver_equals_highs_in_windows(seed):
     assert_sound(plant_of(tables, 72, horizon_hours=10, look_ahead_hours=7))
 
 
+@pytest.mark.parametrize("seed", range(40))
+def test_a_batch_has_the_totals_of_its_trace(seed):
+    """A trace works out every flow in every step. A batch leaves out those that it knows to be zero."""
+    plant = plant_of(one_store_tables(seed, 72), 72) if seed % 2 else plant_of(awkward_tables(seed))
+    if make_engine(plant).method == "interior":  # It may find another of the optima.
+        plant = plant_of(awkward_tables(seed), solver="highs")
+    design = make_designs(plant, {})
+    steps = make_engine(plant).trace(design).flows
+    for name, total in make_engine(plant).run(design).flows.items():
+        assert total == pytest.approx([steps[name].sum()], rel=1e-9, abs=1e-9), name
+
+
 @pytest.mark.parametrize("seed", range(60))
 def test_balances_close_and_bounds_hold(seed):
     windows = {"horizon_hours": 5, "look_ahead_hours": seed % 3} if seed % 2 else {}

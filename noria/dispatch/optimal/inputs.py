@@ -121,7 +121,7 @@ class DispatchInputs:
         )
 
     def units(self, unit: Switched) -> int:
-        return round(self.design.units(unit)[0])
+        return round(float(self.design.units(unit)[0]))
 
     def each(self, unit: Switched) -> float:
         """The kWh of one genset, or the m³ of one train, at full load."""

@@ -123,7 +123,7 @@ def _steps(
     plant = inputs.plant
     flows = {name: schedule.amounts.get(name, nothing) for name in names}
     levels = {
-        it.level: np.append(schedule.start_levels[it.level], schedule.amounts[it.level])
+        it.level: np.concatenate(([schedule.start_levels[it.level]], schedule.amounts[it.level]))
         for it in plant.stores
     }
     levels |= {pool.level: _pool_levels(inputs, schedule, pool, flows) for pool in plant.pools}
@@ -148,8 +148,9 @@ def _running(inputs: DispatchInputs, schedule: Schedule, unit: Unit, output: Arr
     """The solver's number of units where that has consequences, and otherwise the fewest that give the output."""
     if f"{unit.path}.on" in schedule.amounts and (remembers(inputs.plant, unit) or has_curve(unit)):
         return schedule.amounts[f"{unit.path}.on"].copy()
-    needed = fewest(output, inputs.each(unit) * unit.most_share)
-    return np.minimum(needed, schedule.amounts.get(f"{unit.path}.on", inputs.units(unit)))
+    units = inputs.units(unit)
+    needed = fewest(output, inputs.rated(unit) / units * unit.most_share)
+    return np.minimum(needed, schedule.amounts.get(f"{unit.path}.on", units), out=needed)
 
 
 def _pool_levels(inputs: DispatchInputs, schedule: Schedule, pool: Pool, flows: dict[str, Array]) -> Array:

@@ -57,7 +57,7 @@ def wear_of(inputs: DispatchInputs, prices: Prices) -> Wear:
             if replacement:
                 paths.append(store.path)
                 lines.append((life_kwh * plant.axis.years / years, prices.scale * replacement / life_kwh))
-    return Wear(paths, *np.reshape(lines, (-1, 2)).T)
+    return Wear(paths, *np.array(lines).reshape(-1, 2).T)
 
 
 def minding_wear(
