@@ -44,7 +44,8 @@ class Supplies:
 
         `running` has the numbers of gensets that are on, for generators that are switched.
         """
-        plant, amount, forced = inputs.plant, self._amount, 0.0
+        plant, amount = inputs.plant, self._amount
+        forced: Amount = 0.0
         if plant.grid.export_limit_kw:
             on_call = sum(map(inputs.discharge_kwh, plant.stores))
             on_call += sum(inputs.rated(unit) * unit.most_share for unit in plant.generators)

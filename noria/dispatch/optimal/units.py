@@ -50,7 +50,7 @@ def pays_by_hours_or_starts(plant: Plant) -> bool:
 def fewest(output: ArrayLike, most_of_one: ArrayLike) -> Array:
     """The number of units that `output` takes. Rounding noise starts none."""
     share = (1 - 1e-7) / np.where(np.greater(most_of_one, 0), most_of_one, np.inf)
-    return np.maximum(np.ceil(share * output - 1e-9), 0.0)
+    return np.maximum(np.ceil(np.multiply(output, share) - 1e-9), 0.0)
 
 
 def add_running(
