@@ -11,7 +11,7 @@ from noria.base.errors import CaseError
 from noria.cases.schema.network import Converter, Rating, Supply
 from noria.dispatch.designs import make_designs
 from noria.dispatch.engines import make_engine
-from noria.dispatch.lanes import machine
+from noria.dispatch.lanes.source import ALIGNMENT
 from noria.dispatch.merit.engine import MeritEngine
 from noria.dispatch.plant import build_plant
 from tests.plants import short_case, store
@@ -111,10 +111,10 @@ def test_compiled_code_claims_no_more_alignment_than_its_table_has():
     program = MeritEngine(plant)._batch
     vectors = program._vectors(np.zeros((program._rows, 3)))
     accesses = [line for line in program._source.splitlines() if "load <" in line or "store <" in line]
-    assert accesses and vectors.ctypes.data % machine.ALIGNMENT == 0
+    assert accesses and vectors.ctypes.data % ALIGNMENT == 0
     for line in accesses:
         alignment = int(line.rpartition("align ")[2])
-        assert machine.ALIGNMENT % alignment == 0 == vectors.strides[1] % alignment
+        assert ALIGNMENT % alignment == 0 == vectors.strides[1] % alignment
 
 
 def test_a_plant_with_nothing_to_decide_still_runs():

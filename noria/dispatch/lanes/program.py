@@ -2,12 +2,15 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from ctypes import c_void_p
 
 import numpy as np
 
 from noria.base.arrays import Array
 from noria.dispatch.lanes import machine
 from noria.dispatch.lanes.memory import Memory, Meter
+from noria.dispatch.lanes.source import ALIGNMENT, BLOCK, Layout, source
+from noria.dispatch.lanes.stages import STAGES
 from noria.dispatch.lanes.values import MASKS, Amount, Recording, Value
 
 
@@ -47,12 +50,7 @@ class Program:
         self.added, self.carried = np.flatnonzero(is_added), np.flatnonzero(~is_added)
         """The rows that only add up, and those on which later steps can depend."""
         self._flows = {name: (outputs.index(value), factor) for name, (value, factor) in scaled.items()}
-        # A flow's total is a row of the table times a factor, or else is known beforehand.
-        self._names = [*self._flows, *self._known]
-        self._sources = np.array([count + row for row, _ in self._flows.values()] + [0] * len(self._known))
-        self._factors = np.c_[[factor for _, factor in self._flows.values()] + [0.0] * len(self._known)]
-        known = [np.broadcast_to(flow, steps).sum() for flow in self._known.values()]
-        self._known_totals = np.c_[[0.0] * len(self._flows) + known]
+        self._known_totals = np.array([np.broadcast_to(flow, steps).sum() for flow in self._known.values()])
         sizes = _of_kind(needed, "size")
         self._sizes = [size.detail for size in sizes]
         self._rows = self.totals.stop + len(sizes)
@@ -67,13 +65,17 @@ class Program:
         self._width = count + len(outputs)
 
         series, numbers = _of_kind(needed, "series"), _of_kind(needed, "number")
-        self._series = np.column_stack([value.detail for value in series]) if series else np.zeros(1)
-        self._numbers = np.array([value.detail for value in numbers] or [0.0])
+        by_step = np.column_stack([value.detail for value in series]) if series else np.zeros(1)
         traced = [*outputs, *(level.after for level in levels)] if traces else []
         self._traced = len(traced)
         totals = {} if traces else dict(zip(outputs, range(self.totals.start, self.totals.stop), strict=True))
-        self._lanes = 2 if traces else _lanes(needed)
-        self._source = machine.source(machine.Layout(self._lanes, needed, rows, self._width, totals, traced))
+        self._lanes, self._stages = (2, 1) if traces else (machine.register_lanes(), STAGES)
+        layout = Layout(self._lanes, self._stages, needed, rows, self._width, totals, traced)
+        self._source = source(layout)
+        spare = self._vectors(np.zeros((self._rows, 1)))
+        spare[:] = 0  # What it holds is never used, so threads may share it.
+        inputs = by_step, np.array([1.0, *(value.detail for value in numbers)]), spare
+        self._inputs = [array.ctypes.data_as(c_void_p) for array in inputs]
 
     def table(self, sizes: Mapping[str, Array], count: int) -> Array:
         """The table before the first step, with every level at zero."""
@@ -87,20 +89,22 @@ class Program:
         vectors = self._vectors(table)
         stop = self._steps if stop is None else stop
         # Starting a thread costs about as much as running one block.
-        threads = min(threads, table.shape[1] // (2 * machine.BLOCK))
+        threads = min(threads, table.shape[1] // (2 * BLOCK))
         if threads > 1:
             with ThreadPoolExecutor(threads) as pool:
                 list(pool.map(lambda share: self._call(share, first, stop), np.array_split(vectors, threads)))
         else:
             self._call(vectors, first, stop)
         padded = vectors[:, : self._rows].transpose(1, 0, 2).reshape(self._rows, len(vectors) * self._lanes)
-        return padded[:, : table.shape[1]].copy()
+        return padded[:, : table.shape[1]]
 
     def flows(self, table: Array) -> dict[str, Array]:
         """Each flow added up, from the table after the last step."""
-        summed = table[self._sources] if self._rows else np.zeros((len(self._names), table.shape[1]))
-        flows = summed * self._factors + self._known_totals
-        return dict(zip(self._names, flows, strict=True))
+        known = self._known_totals.repeat(table.shape[1]).reshape(len(self._known), table.shape[1])
+        flows, first = dict(zip(self._known, known, strict=True)), self.totals.start
+        for name, (number, factor) in self._flows.items():
+            flows[name] = table[first + number] if factor == 1 else table[first + number] * factor
+        return flows
 
     def readings(self, table: Array) -> dict[str, Array]:
         """Each meter's table, with a last axis for the designs."""
@@ -122,30 +126,18 @@ class Program:
     def _vectors(self, table: Array) -> Array:
         """The table as the machine wants it: all rows of a few designs side by side, from a cache line on."""
         lanes = self._lanes
-        count = -(-table.shape[1] // lanes)
-        padded = np.zeros((self._rows, count * lanes))
-        padded[:, : table.shape[1]] = table
-        spare = np.empty(count * self._width * lanes + machine.ALIGNMENT // 8)
-        skip = -spare.ctypes.data % machine.ALIGNMENT // 8
-        vectors = spare[skip : skip + count * self._width * lanes].reshape(count, self._width, lanes)
-        vectors[:, : self._rows] = padded.reshape(self._rows, count, lanes).transpose(1, 0, 2)
+        count = max(-(-table.shape[1] // lanes), self._stages)
+        if lacking := count * lanes - table.shape[1]:
+            table = np.concatenate([table, np.zeros((self._rows, lacking))], axis=1)
+        room = np.empty(count * self._width * lanes + ALIGNMENT // 8)
+        vectors = np.ndarray((count, self._width, lanes), float, room, -room.ctypes.data % ALIGNMENT)
+        vectors[:, : self._rows] = table.reshape(self._rows, count, lanes).transpose(1, 0, 2)
         return vectors
 
     def _call(self, vectors: Array, first: int, stop: int, trace: Array | None = None) -> None:
         if vectors.size and first < stop:
-            inputs = self._series.ctypes.data, self._numbers.ctypes.data
             out = 0 if trace is None else trace.ctypes.data
-            machine.compiled(self._source)(vectors.ctypes.data, len(vectors), *inputs, first, stop, out)
-
-
-def _lanes(values: list[Value]) -> int:
-    """Designs to a vector. A processor looks too few instructions ahead to overlap one long step with the next.
-
-    A vector of several registers interleaves them. For a short step that only spills registers, and for a very
-    long one it takes too long to compile.
-    """
-    operations = sum(value.by_lane and value.by_step for value in values)
-    return machine.register_lanes() if operations <= 50 else 16 if operations < 400 else 8
+            machine.compiled(self._source)(*self._inputs, vectors.ctypes.data, len(vectors), first, stop, out)
 
 
 def _without_factor(value: Value) -> tuple[Value, float]:
