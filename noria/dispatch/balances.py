@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from noria.base.arrays import Array
+from noria.base.replay import floats
 from noria.cases.schema.network import HEAT, POWER, WATER
 from noria.cases.schema.settings import Weights
 from noria.dispatch.accounts import Account
@@ -135,17 +136,15 @@ def _not_renewable(plant: Plant, flows: dict[str, Array], totals: dict[str, Arra
 
     A store gives back the year's mix of what charged it, and what it had from stores has the mix of all discharge.
     """
-    dumped = flows["dumped_fuel_kwh"]
+    dumped, zero = flows["dumped_fuel_kwh"], np.zeros(flows["dumped_fuel_kwh"].shape)
     used = totals["energy.generator_kwh"] + totals["energy.grid_import_kwh"] - dumped
     fuel_charge, recharge, charge, discharge = (
         [flows[f"{store.path}.{key}"] for store in plant.stores]
         for key in ("fuel_charge_kwh", "recharge_kwh", "charge_kwh", "discharge_kwh")
     )
-    if not any(map(np.count_nonzero, fuel_charge)):
-        return used, dumped
-    given_back = _share(np.array(discharge), np.array(charge))
-    of_fuel = (given_back * fuel_charge).sum(axis=0)
-    mix = np.minimum(_share(of_fuel, sum(discharge) - (given_back * recharge).sum(axis=0)), 1)
+    given_back = list(map(_share, discharge, charge))
+    of_fuel, of_stores = (sum(map(np.multiply, given_back, kwh), zero) for kwh in (fuel_charge, recharge))
+    mix = np.minimum(_share(of_fuel, sum(discharge) - of_stores), 1)
     spent = sum(discharge) - sum(recharge) - flows["dumped_discharge_kwh"]
     return np.maximum(used - sum(fuel_charge) + mix * spent, 0), dumped + mix * flows["dumped_discharge_kwh"]
 
@@ -178,4 +177,4 @@ def _above(amount: Array, noise: Array | float) -> Array:
 def _share(part: Array, whole: ArrayLike) -> Array:
     if isinstance(whole, float):
         return part / whole if whole > 0 else np.zeros(part.shape)
-    return np.divide(part, whole, out=np.zeros(part.shape), where=np.asarray(whole) > 0)
+    return np.divide(part, whole, out=np.zeros(part.shape), where=floats(whole) > 0)

@@ -105,7 +105,7 @@ def steady_outputs_m3_per_h(plant: Plant, designs: Designs) -> dict[str, Array]:
 
     In a step in which less of a plant is on call, it makes that share of this output.
     """
-    wanted = np.full(designs.count, plant.demand_m3 / (plant.axis.steps * plant.axis.step_hours))
+    wanted: Array | float = plant.demand_m3 / (plant.axis.steps * plant.axis.step_hours)
     outputs = {}
     for unit in plant.desalination:
         if unit.spec.operation == "steady":

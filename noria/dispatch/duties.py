@@ -61,10 +61,13 @@ def for_each_design(
     plant: Plant, sizes: Sizes, path: str, work: Callable[[Desalination, Rows], Mapping[str, Array | float]]
 ) -> dict[str, Array]:
     """The columns that `work` gives for the desalination plant at `path`, with each design at its own duty."""
-    columns: dict[str, Array] = {}
+    columns, zero = dict[str, Array](), np.zeros(len(sizes[f"{path}.capacity_m3_per_day"]))
     for rows, running in by_duty(plant, sizes):
         for name, values in work(next(it for it in running.desalination if it.path == path), rows).items():
-            columns.setdefault(name, np.zeros(len(sizes[f"{path}.capacity_m3_per_day"])))[rows] = values
+            if isinstance(rows, slice):
+                columns[name] = zero + values
+            else:
+                columns.setdefault(name, zero.copy())[rows] = values
     return columns
 
 

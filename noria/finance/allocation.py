@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from noria.base.replay import floats
 from noria.finance.discounting import Array
 from noria.finance.prices import per_unit
 
@@ -45,12 +46,8 @@ def carried(own: Mapping[str, Array | float], supply: Supply) -> dict[str, Array
     power, heat, water = (own.get(side, 0.0) for side in ("power", "heat", "water"))
     outputs, has_water = supply.outputs(), supply.delivered_m3 > 0
     to_water = _share(supply.water_kwh, outputs["power"], has_water)
-    if (
-        "heat" not in own
-        and not np.count_nonzero(supply.heater_kwh)
-        and not np.count_nonzero(supply.power_m3)
-    ):
-        return {"power": np.asarray(power), "heat": np.zeros(()), "water": water + to_water * power}
+    if "heat" not in own and not np.ndim(supply.heater_kwh) and not np.ndim(supply.power_m3):
+        return {"power": floats(power), "heat": np.zeros(()), "water": water + to_water * power}
     # The costs of a side that delivers nothing fall on the water, or else on the other side.
     to_heat = _share(supply.heater_kwh, outputs["power"], ~has_water & (outputs["heat"] > 0))
     to_stills = _share(supply.still_heat_kwh, outputs["heat"], has_water)

@@ -7,6 +7,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from noria.base.replay import floats
+
 Array = NDArray[np.float64]
 
 
@@ -22,14 +24,14 @@ def capital_recovery_factor(rate: float, years: float) -> float:
 
 def discount_factor(rate: ArrayLike, years: ArrayLike) -> Array:
     """The worth today of 1 paid after `years`, which need not be whole."""
-    return np.exp(-np.log1p(rate) * np.asarray(years, dtype=float))
+    return np.exp(-np.log1p(rate) * floats(years))
 
 
 def repeated_present_value(rate: float, interval_years: ArrayLike, count: ArrayLike) -> Array:
     """The worth today of 1 paid `count` times, at the end of each interval."""
     if abs(rate) < 1e-14:
-        return np.asarray(count, dtype=float)
-    decay = -np.log1p(rate) * np.asarray(interval_years, dtype=float)
+        return floats(count)
+    decay = -np.log1p(rate) * floats(interval_years)
     # A geometric sum, through expm1 so that it stays exact at small rates.
     return np.exp(decay) * np.expm1(decay * count) / np.expm1(decay)
 
@@ -80,5 +82,5 @@ class Terms:
 
     def levelised(self, yearly: ArrayLike) -> Array:
         """The constant amount that is worth as much as `yearly`, which may have a row for each year."""
-        amount = np.asarray(yearly, dtype=float)
+        amount = floats(yearly)
         return sum_in_order(amount * self.weights[:, None]) if amount.ndim == 2 else amount

@@ -90,7 +90,7 @@ class Ledger:
         npc, capital = sum(npcs.values(), zero), sum(capitals.values(), zero)
         per_unit = unit_costs({side: cost * factor for side, cost in npcs.items()}, supply)
         npv = sum(map(levelised, self.revenues.values()), zero) / factor - npc
-        npv[np.abs(npv) <= NOISE * np.abs(npc)] = 0
+        npv = np.where(np.abs(npv) <= NOISE * np.abs(npc), 0.0, npv)
         figures = {
             "capital": capital,
             "npc": npc,
@@ -112,8 +112,6 @@ class Ledger:
             figures["capital"] = sum((price * np.equal(date, 0) for price, date in paid), zero)
             if is_staged:
                 figures["total_capital"] = sum((price for price, _ in paid), zero)
-        if not delivered.any():
-            return figures | dict.fromkeys(("water_cost", "water_price", "water_capital"), zero + np.nan)
         water_cost, water_capital = per_unit["water"], unit_costs(capitals, supply)["water"] * delivered
         price = prices.water_price(water_cost, self.profitability_index, factor, water_capital, delivered)
         return figures | {

@@ -7,6 +7,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
+from noria.base.replay import floats
 from noria.finance.cash_flows import CashFlows
 from noria.finance.discounting import (
     Array,
@@ -41,14 +42,14 @@ class Asset:
     @property
     def first_purchase(self) -> Array:
         """What is paid for it at `bought_at`."""
-        price = np.asarray(self.capital, dtype=float)
+        price = floats(self.capital)
         return price if self.age_years is None else np.zeros_like(price)
 
     def life_in_service(self) -> Array | None:
         """How long a unit lasts, at the mean use of the years in which the part stands."""
         if self.use is None:
-            return None if self.life_years is None else np.asarray(self.life_years, dtype=float)
-        use = np.asarray(self.use, dtype=float)
+            return None if self.life_years is None else floats(self.life_years)
+        use = floats(self.use)
         if use.ndim == 2:
             use = sum_in_order(use) / (len(use) - np.asarray(self.bought_at))
         if self.life_years is not None:
@@ -63,7 +64,7 @@ def present_costs(asset: Asset, rate: float, years: int, salvage: bool = True) -
 
 def present_costs_on(terms: Terms, asset: Asset) -> dict[str, Array]:
     """`present_costs`, for a caller that prices many batches on the same terms."""
-    price = np.asarray(asset.capital, dtype=float)
+    price = floats(asset.capital)
     life, bought_at = asset.life_years, asset.bought_at
     if asset.use is None and isinstance(life, float | None) and isinstance(bought_at, float):
         factors = _shared_factors(terms, life, asset.replacement_fraction, bought_at, asset.age_years)
@@ -106,10 +107,10 @@ def dated_renewals(asset: Asset, years: int) -> tuple[CashFlows, Array]:
 
 
 def _column(values: ArrayLike) -> Array:
-    return np.atleast_1d(np.asarray(values, dtype=float))[:, None]
+    return np.atleast_1d(floats(values))[:, None]
 
 
-def _factors(terms: Terms, asset: Asset) -> tuple[ArrayLike, ArrayLike, ArrayLike]:
+def _factors(terms: Terms, asset: Asset) -> tuple[Array | float, ...]:
     """The worth today of the first purchase, the replacements and the salvage, for a first price of 1."""
     runs, left = _renewals(asset, terms.years)
     replacements: Array | float = 0.0
@@ -128,7 +129,7 @@ def _factors(terms: Terms, asset: Asset) -> tuple[ArrayLike, ArrayLike, ArrayLik
 @lru_cache(maxsize=256)
 def _shared_factors(
     terms: Terms, life_years: float | None, fraction: float, bought_at: float, age_years: float | None
-) -> tuple[ArrayLike, ArrayLike, ArrayLike]:
+) -> tuple[Array | float, ...]:
     """`_factors` of a part whose dates are the same in every design."""
     return _factors(terms, Asset(1.0, life_years, {}, fraction, None, bought_at, age_years))
 

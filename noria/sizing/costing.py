@@ -64,13 +64,10 @@ class Costing:
         if self._components[path].capex_curve:
             capital = capital + self._components[path].curve_cost(sizes, path)
         if fixed := self._components[path].capex_fixed:
-            capital = capital + fixed * np.any([sizes[size] > 0 for size in unit_costs], axis=0)
-        if (
-            isinstance(self._components[path], storage.Store)
-            and not (power_kw := sizes[f"{path}.power_kw"]).all()
-        ):
-            # A store that can neither charge nor discharge is not built.
-            return capital * (power_kw > 0), fixed_om * (power_kw > 0)
+            capital = capital + fixed * (sum(sizes[size] for size in unit_costs) > 0)
+        if isinstance(self._components[path], storage.Store):
+            is_built = sizes[f"{path}.power_kw"] > 0  # One that can neither charge nor discharge is not.
+            return capital * is_built, fixed_om * is_built
         return capital, fixed_om
 
     def ledger(

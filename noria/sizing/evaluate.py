@@ -1,6 +1,7 @@
 """From a matrix of designs to columns of results, with no loop over the designs."""
 
 import os
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from noria.base.arrays import Array
 from noria.base.errors import CaseError
+from noria.base.replay import Replay, recorded
 from noria.cases.offers import refuse_offers
 from noria.cases.schema.case import Case
 from noria.dispatch.accounts import accounts
@@ -58,6 +60,10 @@ class Outcome(NamedTuple):
     ledger: Ledger
 
 
+Reader = Callable[["Evaluator", dict[str, Array]], list[Array]]
+"""Works out the few columns that its caller wants from all those of a result, alike for every batch."""
+
+
 class Evaluator:
     """A case made ready to run any number of designs."""
 
@@ -76,10 +82,11 @@ class Evaluator:
         self.financier = Financier(self.plant, self.costing, threads) if case.financing else None
         self._of_the_investor = searched_names(case)
         self.security: Security | None = Security(self.plant)
+        self._replays: dict[Reader, Replay | None] = {}
 
     def designs(self, matrix: ArrayLike) -> Designs:
         """The designs whose open sizes are the rows of `matrix`."""
-        rows = np.atleast_2d(np.asarray(matrix, dtype=float))
+        rows = np.array(matrix, dtype=float, ndmin=2)
         chosen = dict(zip(self.space.paths, rows.T, strict=True))
         return make_designs(self.plant, {**self.space.settled, **chosen}, len(rows))
 
@@ -93,6 +100,23 @@ class Evaluator:
             self.outcome(designs.take(slice(at, at + most))).columns for at in range(0, designs.count, most)
         ]
         return {path: np.concatenate([part[path] for part in parts]) for path in parts[0]}
+
+    def read(self, matrix: ArrayLike, reader: Reader) -> Array:
+        """A row for each column that `reader` makes of `evaluate`'s. Where it can, it works out only what they need."""
+        if self.life or self.security or self._of_the_investor:
+            return np.array(reader(self, self.evaluate(matrix)))
+        designs = self.designs(matrix)
+        operation, _ = billed(self.plant, self.engine.run(designs))
+
+        def read_from(sizes: dict, flows: dict, starts: dict, ends: dict) -> list[Array]:
+            run = Operation(flows, starts, ends, operation.solver)
+            return reader(self, self._accounted(Designs(len(flows["unmet_kwh"]), sizes), run).columns)
+
+        tables = designs.sizes, operation.flows, operation.start_levels, operation.end_levels
+        if reader not in self._replays:
+            self._replays[reader] = recorded(read_from, tables)
+        replay = self._replays[reader]
+        return replay(tables, designs.count) if replay else np.array(read_from(*tables))
 
     def outcome(self, designs: Designs) -> Outcome:
         """Run and price `designs`."""
@@ -121,7 +145,10 @@ class Evaluator:
 
     def priced(self, designs: Designs, operation: Operation) -> Outcome:
         """The results and the money of designs that have been run."""
-        operation, _ = billed(self.plant, operation)
+        return self._accounted(designs, billed(self.plant, operation)[0])
+
+    def _accounted(self, designs: Designs, operation: Operation) -> Outcome:
+        """`operation` has been billed."""
         books = accounts(self.plant, designs, operation)
         zero = np.zeros(designs.count)
         columns = year_columns(self.plant, designs, operation, books)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,6 +15,7 @@ from noria.cases.schema.sizes import Range, is_count
 _DIGITS = 7
 """Significant digits kept of a continuous size, so that near-twins count as one design."""
 _POWERS = 10.0 ** np.arange(309)
+_DECADES = np.arange(-290, 309)
 Ends = Array | float
 
 
@@ -112,7 +113,7 @@ class Space:
         """The columns of the continuous sizes, and their ends."""
         columns = np.flatnonzero([not size.levels for size in self.sizes])
         ends = np.reshape([(size.low, size.high) for size in self.sizes], (-1, 2))[columns]
-        return columns, ends[:, :1], ends[:, 1:]
+        return columns, ends[:, 0].copy(), ends[:, 1].copy()
 
     def _by_size(
         self,
@@ -121,8 +122,10 @@ class Space:
         rows: ArrayLike,
     ) -> Array:
         matrix, (columns, low, high) = np.array(rows, dtype=float, ndmin=2), self._continuous
+        if len(columns) == len(self.sizes):
+            return continuous(matrix, low, high)
         if len(columns):
-            matrix.T[columns] = continuous(matrix.T[columns], low, high)
+            matrix[:, columns] = continuous(matrix[:, columns], low, high)
         for number, size in enumerate(self.sizes):
             if size.levels:
                 matrix[:, number] = stepped(size, matrix[:, number])
@@ -131,14 +134,17 @@ class Space:
 
 def significant(values: Array, digits: int) -> Array:
     """`values` rounded to so many significant digits."""
-    sizes = np.abs(values)
-    ordinary = (sizes < np.inf) & (sizes > 1e-100)
-    if not ordinary.any():
-        return values
-    decimals = digits - 1 - np.floor(np.log10(np.where(ordinary, sizes, 1.0))).astype(np.intp)
+    edges, scales = _scales(digits)
+    up, down = scales.take(edges.searchsorted(np.abs(values), "right"), axis=1)
+    return np.rint(values * up / down) / up * down
+
+
+@cache
+def _scales(digits: int) -> tuple[np.ndarray, np.ndarray]:
+    """The edges between decades, and for each decade a factor and a divisor that bring its digits before the point."""
+    decimals = digits - 1 - _DECADES
     # Only positive powers of ten are exact, so a large value is divided by one.
-    up, down = _POWERS.take(decimals, mode="clip"), _POWERS.take(-decimals, mode="clip")
-    return np.where(ordinary, np.rint(values * up / down) / up * down, values)
+    return 10.0 ** _DECADES[1:], _POWERS.take([decimals, -decimals], mode="clip")
 
 
 def _rounded(values: Array, low: Ends, high: Ends) -> Array:

@@ -6,7 +6,7 @@ from pytest import approx
 
 from noria import CaseError, check, load_case, simulate, size, sweep
 from noria.cases.variants import alternatives_of, baseline_of, with_baseline
-from noria.sizing.evaluate import Evaluator
+from noria.dispatch.merit.engine import MeritEngine
 
 LOAN = {"debt_fraction": 0.7, "interest_rate": 0.06, "loan_years": 8, "tax_rate": 0.25, "target_irr": 0.12}
 RANGE = {"min": 0, "max": 200, "step": 20}
@@ -114,13 +114,13 @@ def test_a_shortage_that_both_have_is_said_beside_the_savings():
 
 
 def test_a_search_runs_its_baseline_once_and_sizes_what_that_leaves_open(monkeypatch):
-    runs, priced = [], Evaluator.priced
+    runs, operation = [], MeritEngine._operation
 
-    def counting(self, designs, operation):
-        runs.extend([self.case.pv["roof"].capacity_kw] * designs.count)
-        return priced(self, designs, operation)
+    def counting(self, designs, *others):
+        runs.extend([self._plant.case.pv["roof"].capacity_kw] * designs.count)
+        return operation(self, designs, *others)
 
-    monkeypatch.setattr(Evaluator, "priced", counting)
+    monkeypatch.setattr(MeritEngine, "_operation", counting)
     result = size(shop({"pv.roof.capacity_kw": RANGE}), method="grid", workers=1)
     assert result["savings.first_year"] == approx(87_600)
     assert runs.count(0) == 1 and len(runs) > 11

@@ -117,9 +117,9 @@ def test_one_seed_gives_one_history_however_the_processor_sorts_ties(method, obj
 @pytest.mark.parametrize("budget", [1, 333])
 def test_the_budget_is_spent_on_allowed_designs_and_on_none_twice(method, budget, monkeypatch):
     scorer, simulated = Scorer(village()), []
-    evaluate = scorer.evaluator.evaluate
+    designs = scorer.evaluator.designs
     monkeypatch.setattr(
-        scorer.evaluator, "evaluate", lambda rows: simulated.extend(rows.tolist()) or evaluate(rows)
+        scorer.evaluator, "designs", lambda rows: simulated.extend(rows.tolist()) or designs(rows)
     )
     history = run_search(scorer, method, evaluations=budget)
     assert len(simulated) == len(set(map(tuple, simulated))) == history.evaluations == budget

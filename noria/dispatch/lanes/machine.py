@@ -6,7 +6,6 @@ from collections.abc import Callable
 from functools import cache, lru_cache
 from typing import Any
 
-
 _LOCK = threading.Lock()
 
 

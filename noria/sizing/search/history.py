@@ -1,6 +1,7 @@
 """The designs that one search has tried. Every method simulates through this, so none is simulated twice."""
 
 import time
+from itertools import filterfalse
 from typing import NamedTuple
 
 import numpy as np
@@ -149,7 +150,7 @@ class SearchHistory:
         designs = np.array(rows, dtype=float, ndmin=2) + 0.0  # Adding zero makes -0.0 and 0.0 one key.
         keys = _keys(designs)
         places = dict(zip(keys, range(len(keys)), strict=True))
-        new = [key for key in places if key not in self._numbers]
+        new = list(filterfalse(self._numbers.__contains__, places))
         allowed = new if self.budget is None else new[: self.budget - self.evaluations]
         batch = BATCH[self.scorer.pace]
         for first in range(0, len(allowed), batch):
@@ -207,8 +208,9 @@ class SearchHistory:
         """Add to the history each design that beat all before it, counting a batch one design at a time."""
         rivals = numbers
         if self._best is not None:
-            (scores, violations), best = (self.objectives[:, 0], self.violation), self._best
-            is_close = (violations[numbers] < violations[best]) | (scores[numbers] <= scores[best])
+            (scores, violations), best, new = (self.objectives[:, 0], self.violation), self._best, numbers[0]
+            is_close = violations[new:] < violations[best]
+            is_close |= (violations[new:] == violations[best]) & (scores[new:] <= scores[best])
             if not is_close.any():
                 return
             rivals = np.append(best, numbers[is_close])

@@ -83,11 +83,11 @@ class Scorer:
     def scores(self, rows: Array) -> Scores:
         """The objectives of the designs `rows` over all years, and the worst breach of each limit in any."""
         if len(self.evaluators) == 1 and not self.margin:
-            return self._scores_in(self.evaluator, self.evaluator.evaluate(rows), len(rows))
+            return self._split(self.evaluator.read(rows, self._read))
         fields, years, weights = [*(objective.field for objective in self.objectives), *FIGURES], [], []
         breaches = []
         for year, outcome in self._outcomes(rows, self.margin):
-            scores = self._scores_in(year, outcome.columns, len(rows))
+            scores = self._scores_in(year, outcome.columns)
             if year is self.margin:
                 breaches.append(np.where([*map(takes_margin, year.limits)], scores.breaches, -np.inf))
                 continue
@@ -99,7 +99,7 @@ class Scorer:
         return Scores(objectives, np.max(breaches, axis=0), figures)
 
     def scores_by_year(self, rows: Array) -> list[Scores]:
-        return [self._scores_in(year, run.columns, len(rows)) for year, run in self._outcomes(rows)]
+        return [self._scores_in(year, run.columns) for year, run in self._outcomes(rows)]
 
     def _outcomes(self, rows: Array, margin: Evaluator | None = None) -> Iterator[tuple[Evaluator, Outcome]]:
         first, count, years = (
@@ -110,14 +110,19 @@ class Scorer:
         outcomes = in_each_weather(first, years, count, first.designs(rows), lambda year: year is margin)
         return zip(years, outcomes, strict=True)
 
-    def _scores_in(self, evaluator: Evaluator, columns: dict[str, Array], count: int) -> Scores:
-        return Scores(
-            np.array([objective.score(columns, evaluator.costing) for objective in self.objectives]).T,
-            np.array([limit.breach(columns) for limit in evaluator.limits])
-            .reshape(len(evaluator.limits), count)
-            .T,
-            np.array([columns[field] for field in FIGURES]).T,
-        )
+    def _scores_in(self, evaluator: Evaluator, columns: dict[str, Array]) -> Scores:
+        return self._split(np.array(self._read(evaluator, columns)))
+
+    def _read(self, evaluator: Evaluator, columns: dict[str, Array]) -> list[Array]:
+        return [
+            *(objective.score(columns, evaluator.costing) for objective in self.objectives),
+            *(limit.breach(columns) for limit in evaluator.limits),
+            *(columns[field] for field in FIGURES),
+        ]
+
+    def _split(self, read: Array) -> Scores:
+        first, last = len(self.objectives), len(read) - len(FIGURES)
+        return Scores(read[:first].T, read[first:last].T, read[last:].T)
 
 
 def variant_scorer(variant: Case, workers: int | None) -> Scorer:
