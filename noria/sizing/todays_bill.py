@@ -2,8 +2,10 @@
 
 from typing import NamedTuple
 
+from noria.base.errors import CaseError
 from noria.base.progress import Progress, silent
 from noria.cases.loading import fixing, load_case
+from noria.cases.offers import offers_in
 from noria.cases.schema.case import Case
 from noria.cases.variants import baseline_of
 from noria.finance.ledger import net_flows
@@ -12,6 +14,7 @@ from noria.results.data import ResultData
 from noria.sizing.description import describe
 from noria.sizing.evaluate import Evaluator
 from noria.sizing.search.baseline import baseline_sizes
+from noria.sizing.space import Space
 
 
 class Line(NamedTuple):
@@ -24,6 +27,8 @@ class Line(NamedTuple):
 
 def todays_bill(case: Case, progress: Progress = silent) -> ResultData:
     """The baseline of `case`, with the fields `bill.lines` and `bill.total`, which is `savings.baseline_first_year`."""
+    if case.baseline is False and (Space.of(case).sizes or offers_in(case)):
+        raise CaseError.at("", "The case has no baseline, and its own plant is still to be chosen.")
     baseline = baseline_of(case) or case
     baseline = load_case(baseline, fixing(baseline, baseline_sizes(case, 1, progress)))
     evaluator = Evaluator(baseline, 1)

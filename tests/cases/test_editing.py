@@ -79,6 +79,11 @@ def test_the_values_of_a_sweep_follow_the_part_that_they_name(key, inputs, named
     assert renamed(case, "generator.old", "first")["sweep"] == case["sweep"]
 
 
+def test_a_search_without_a_baseline_has_no_bill_for_today():
+    with pytest.raises(noria.CaseError, match=r"^The case has no baseline"):
+        todays_bill(noria.load_case("bid"))
+
+
 def test_the_baseline_follows_the_marks():
     case = {
         "format": 1,
