@@ -1,6 +1,7 @@
 """Checks a draft as `noria check` would, and sets each finding beside its field."""
 
 import logging
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -17,6 +18,7 @@ from noria.app.wizard.jobs import FAILURE
 from noria.app.wizard.project import Project
 from noria.base.errors import CaseError, Problem
 from noria.base.files import Files
+from noria.cases.references import parts_in
 from noria.cases.schema.case import Case
 from noria.cases.schema.labels import key_name, sentence
 from noria.report.page import tables_html
@@ -47,7 +49,7 @@ class _Field(NamedTuple):
 
 @dataclass
 class Review:
-    """The forms of all the steps, with what was found."""
+    """The form of a step, or of all if there are problems, with what was found."""
 
     cards: dict[str, list[steps.Card]]
     coverage: list[Control]
@@ -65,15 +67,7 @@ def review(draft: Draft, step: str) -> Review:
     if draft.checked is None or draft.checked[0] != draft.revision:
         draft.checked = (draft.revision, *_checked(draft))
     _, problems, checked = draft.checked
-    shown = steps.OF_ALTERNATIVES if draft.alternative else steps.TITLES
-    cards = {name: steps.cards(draft, name) for name in shown}
-    found = Review(
-        cards,
-        steps.coverage_controls(draft),
-        [],
-        bool(problems),
-        bool(checked and "mean_days" in checked.tables),
-    )
+    blocking = bool(problems)
     if (
         not problems
         and isinstance(draft, Project)
@@ -81,6 +75,11 @@ def review(draft: Draft, step: str) -> Review:
         and draft.job.fingerprint == draft.fingerprint()
     ):
         problems = draft.job.problems
+    # The other steps' forms serve only to place problems, and take most of a page's time.
+    shown = (steps.OF_ALTERNATIVES if draft.alternative else steps.TITLES) if problems else (step,)
+    cards = {name: steps.cards(draft, name) for name in shown}
+    has_picture = bool(checked and "mean_days" in checked.columns)
+    found = Review(cards, steps.coverage_controls(draft), [], blocking, has_picture)
     fields = [
         field
         for name in sorted(shown, key=lambda name: (name != step, name == "results", name != "today"))
@@ -89,6 +88,8 @@ def review(draft: Draft, step: str) -> Review:
     ]
     fields += _fields("results", found.coverage, "")
     names = frozenset(field.control.key for field in fields if isinstance(field.control, Group))
+    names |= {path.rpartition(".")[2] for path, _ in parts_in(draft.document)}
+    names |= set(options if isinstance(options := draft.document.get("alternatives"), dict) else ())
     for difference in draft.differences() if isinstance(draft, Alternative) else ():
         if (near := _nearest(fields, difference.path)) and not isinstance(near.control, Group | Collection):
             near.control.usual_value = difference.usual
@@ -234,7 +235,8 @@ def _annotate(fields: list[_Field], checked: ResultData, names: frozenset[str]) 
     for warning in checked["warnings"]:
         # A warning opens with its place, or has it after an opening such as "ED is left out:".
         opening, _, rest = warning.partition(": ")
-        field = _nearest(fields, opening) or _nearest(fields, rest.partition(" ")[0])
+        is_place = re.split(r"[.\[]", opening)[0] in Case.model_fields
+        field = _nearest(fields, opening if is_place else rest.partition(" ")[0])
         if field and field.place != "assume":  # The forms mark each value that is assumed.
             said = rest if field.place == opening else warning
             field.control.warnings.append(sentence(plain(said, field.control.table, names)))
