@@ -1,7 +1,10 @@
+import gc
 from pathlib import Path
 from uuid import uuid4
 
 import pytest
+
+gc.set_threshold(50_000, 3, 3)  # As the command line does: the libraries make a great many objects that stay.
 
 
 @pytest.fixture(scope="session")

@@ -4,8 +4,10 @@ import io
 import tomllib
 import zipfile
 from html.parser import HTMLParser
+from typing import ClassVar
 
 import tomli_w
+from jinja2 import BytecodeCache
 from werkzeug.datastructures import MultiDict
 
 from noria.app.wizard.server import create_app
@@ -35,12 +37,12 @@ class Page(HTMLParser):
 
     def __init__(self, html):
         super().__init__()
-        self.html, self.text = html, ""
+        self.html, self._texts = html, []
         self.fields, self.menus, self.problems, self.ids, self.tags = MultiDict(), {}, {}, [], set()
         self._names, self._menu, self._area, self._problem = {}, None, None, None
         self.hidden, self.links = set(), []
         self.feed(html)
-        self.text = " ".join(self.text.split())
+        self.text = " ".join("".join(self._texts).split())
 
     def handle_starttag(self, tag, pairs):
         attributes = dict(pairs)
@@ -71,16 +73,29 @@ class Page(HTMLParser):
         self._problem = None if tag == "div" else self._problem
 
     def handle_data(self, data):
-        self.text += data
+        self._texts.append(data)
         if self._area:
             self.fields[self._area] += data
         if self._problem:
             self.problems[self._problem] = self.problems.get(self._problem, "") + data
 
 
+class Compiled(BytecodeCache):
+    """Saves each new wizard from compiling the templates again."""
+
+    kept: ClassVar = {}
+
+    def load_bytecode(self, bucket):
+        bucket.code = self.kept.get((bucket.key, bucket.checksum))
+
+    def dump_bytecode(self, bucket):
+        self.kept[bucket.key, bucket.checksum] = bucket.code
+
+
 class Visitor:
     def __init__(self):
         self.app = create_app()
+        self.app.jinja_env.bytecode_cache = Compiled()
         self.client = self.app.test_client()
 
     def _arrive(self, response):
