@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike
 
 from noria.base.arrays import Array
 from noria.base.errors import CaseError
-from noria.base.replay import Replay, recorded
 from noria.cases.offers import refuse_offers
 from noria.cases.schema.case import Case
 from noria.dispatch.accounts import accounts
@@ -27,6 +26,7 @@ from noria.sizing.life.lifetime import Life, Lifetime
 from noria.sizing.life.summary import mean_year, worst_years
 from noria.sizing.life.year import year_columns
 from noria.sizing.limits import limits_of
+from noria.sizing.replayed import Replayed
 from noria.sizing.security.measures import Security, hardest_years, only_year
 from noria.sizing.space import Space
 from noria.sizing.weather_years import plant_in_its_year
@@ -82,7 +82,7 @@ class Evaluator:
         self.financier = Financier(self.plant, self.costing, threads) if case.financing else None
         self._of_the_investor = searched_names(case)
         self.security: Security | None = Security(self.plant)
-        self._replays: dict[Reader, Replay | None] = {}
+        self._replays: dict[Reader, Replayed[list[Array]]] = {}
 
     def designs(self, matrix: ArrayLike) -> Designs:
         """The designs whose open sizes are the rows of `matrix`."""
@@ -102,21 +102,19 @@ class Evaluator:
         return {path: np.concatenate([part[path] for part in parts]) for path in parts[0]}
 
     def read(self, matrix: ArrayLike, reader: Reader) -> Array:
-        """A row for each column that `reader` makes of `evaluate`'s. Where it can, it works out only what they need."""
-        if self.life or self.security or self._of_the_investor:
+        """A row for each column that `reader` makes of `evaluate`'s. Of a year, only what they need is worked out."""
+        if self.life:
             return np.array(reader(self, self.evaluate(matrix)))
         designs = self.designs(matrix)
         operation, _ = billed(self.plant, self.engine.run(designs))
-
-        def read_from(sizes: dict, flows: dict, starts: dict, ends: dict) -> list[Array]:
-            run = Operation(flows, starts, ends, operation.solver)
-            return reader(self, self._accounted(Designs(len(flows["unmet_kwh"]), sizes), run).columns)
-
-        tables = designs.sizes, operation.flows, operation.start_levels, operation.end_levels
+        besides = self._secured_year(designs, operation)
+        if self.financier and self._of_the_investor:
+            besides |= self._invested(designs, self.financier.ledger_of_a_run(designs, operation))
         if reader not in self._replays:
-            self._replays[reader] = recorded(read_from, tables)
-        replay = self._replays[reader]
-        return replay(tables, designs.count) if replay else np.array(read_from(*tables))
+            self._replays[reader] = Replayed(
+                lambda designs, run, besides: reader(self, self._accounted(designs, run).columns | besides)
+            )
+        return np.array(self._replays[reader](designs, operation, besides))
 
     def outcome(self, designs: Designs) -> Outcome:
         """Run and price `designs`."""
@@ -126,10 +124,13 @@ class Evaluator:
             outcome.columns.update(self.secured(designs, lifetime))
             return outcome
         outcome = self.priced(designs, operation := self.engine.run(designs))
-        if self.security:
-            year = only_year(self.plant, self.engine, designs, operation)
-            outcome.columns.update(self.security.columns(year, designs.count))
+        outcome.columns.update(self._secured_year(designs, operation))
         return outcome
+
+    def _secured_year(self, designs: Designs, operation: Operation) -> dict[str, Array]:
+        if not self.security:
+            return {}
+        return self.security.columns(only_year(self.plant, self.engine, designs, operation), designs.count)
 
     def secured(self, designs: Designs, lifetime: Lifetime, with_failures: bool = True) -> dict[str, Array]:
         """Survival and loss of load over a life, as far as the case limits them or aims at them."""
@@ -145,7 +146,8 @@ class Evaluator:
 
     def priced(self, designs: Designs, operation: Operation) -> Outcome:
         """The results and the money of designs that have been run."""
-        return self._accounted(designs, billed(self.plant, operation)[0])
+        columns, ledger = self._accounted(designs, billed(self.plant, operation)[0])
+        return Outcome(columns | self._invested(designs, ledger), ledger)
 
     def _accounted(self, designs: Designs, operation: Operation) -> Outcome:
         """`operation` has been billed."""
@@ -161,14 +163,16 @@ class Evaluator:
     def lived(self, designs: Designs, lifetime: Lifetime) -> Outcome:
         """The same for designs that have been run through all their years. Figures are of the mean year."""
         columns = mean_year(lifetime.columns, self.plant) | worst_years(lifetime.columns, self.limits)
-        return self._with_money(designs, columns, lifetime.ledger)
+        columns, ledger = self._with_money(designs, columns, lifetime.ledger)
+        return Outcome(columns | self._invested(designs, ledger), ledger)
 
     def _with_money(self, designs: Designs, columns: dict[str, Array], ledger: Ledger) -> Outcome:
         columns = {f"design.{path}": column for path, column in designs.sizes.items()} | columns
-        columns |= money_columns(ledger)
-        if self._of_the_investor and (deal := self.deal(designs, ledger)):
-            columns |= searched_columns(deal, self._of_the_investor)
-        return Outcome(columns, ledger)
+        return Outcome(columns | money_columns(ledger), ledger)
+
+    def _invested(self, designs: Designs, ledger: Ledger) -> dict[str, Array]:
+        deal = self.deal(designs, ledger) if self._of_the_investor else None
+        return searched_columns(deal, self._of_the_investor) if deal else {}
 
     def deal(self, designs: Designs, ledger: Ledger) -> Deal | None:
         """Designs that have been run and priced, as investments; `None` without `[financing]`."""

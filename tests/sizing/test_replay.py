@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from noria.base.replay import floats, recorded
+from noria.base.replay import Replay, floats
 from noria.cases.loading import load_case
 from noria.sizing.evaluate import Evaluator
 from noria.sizing.space import significant
@@ -14,6 +14,10 @@ MORE = {
     "plain": {},
     "a price on shortage": {"dispatch.shortage_penalty_per_kwh": 2.0},
     "optimal dispatch": {"dispatch.engine": "optimal", "time.hours": 24},
+    "security": {
+        "desalination.ro.trains": 2,
+        "limits": {"spare_units": 1, "spare_trains": 1, "min_survival_hours": 6},
+    },
     "prices by size": {
         "pv.field.capex_per_kw": None,
         "pv.field.capex_curve": {"size": [100, 300], "price": [1500, 1100]},
@@ -25,7 +29,7 @@ MORE = {
 
 
 def every_column(_, columns):
-    return list(columns.values())
+    return [columns[path] for path in sorted(columns)]
 
 
 def assert_read_as_evaluated(case, is_recorded=True):
@@ -33,9 +37,10 @@ def assert_read_as_evaluated(case, is_recorded=True):
     # The first batch has none of any part, which must leave no mark on the record.
     for shares in (np.zeros((1, len(evaluator.space.sizes))), rng.random((9, len(evaluator.space.sizes)))):
         rows = evaluator.space.from_unit(shares)
-        in_full = np.array(list(evaluator.evaluate(rows).values()))
+        in_full = np.array(every_column(evaluator, evaluator.evaluate(rows)))
         np.testing.assert_array_equal(evaluator.read(rows, every_column), in_full)
-    assert bool(evaluator._replays.get(every_column)) == is_recorded
+    assert any(it.replay.is_recorded for it in evaluator._replays.values()) == is_recorded
+    return evaluator
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -52,15 +57,18 @@ def test_features_in_pairs_are_read_to_the_last_bit(features, more):
     assert_read_as_evaluated(load_case(case, MORE[more]))
 
 
-@pytest.mark.parametrize(
-    ("features", "more"), [(("ageing",), {}), (("financing",), {}), (("units",), {"limits.spare_units": 1})]
-)
-def test_what_cannot_be_recorded_is_worked_out_in_full(features, more):
-    assert_read_as_evaluated(load_case(paired_case(features, 0), more), is_recorded=False)
+@pytest.mark.parametrize("other", ["units", "grid", "project costs"])
+def test_the_investor_gets_the_same_ledger(other):
+    evaluator = assert_read_as_evaluated(paired_case(("financing", other), 0))
+    assert evaluator.financier.ledger_of_a_run.replay.is_recorded
+
+
+def test_a_whole_life_is_worked_out_in_full():
+    assert_read_as_evaluated(paired_case(("ageing",), 0), is_recorded=False)
 
 
 def written_into(x):
-    kept = np.zeros(1)
+    kept = np.zeros(len(x))
     kept += x
     return kept
 
@@ -68,7 +76,8 @@ def written_into(x):
 @pytest.mark.parametrize(
     "work",
     [
-        lambda x: x if x > 0 else -x,
+        lambda x: x if (x > 0).all() else -x,
+        lambda x: x * 2 if np.count_nonzero(x) else x,
         lambda x: x - x.max(),
         lambda x: x / np.sum(x),
         lambda x: np.asarray(x),
@@ -79,17 +88,21 @@ def written_into(x):
     ],
 )
 def test_only_work_on_each_entry_is_recorded(work):
-    assert recorded(lambda table: [work(table["x"])], [["x"]]) is None
+    replay, column = Replay(lambda _, table: work(table["x"])), np.array([3.0, -1.0])
+    np.testing.assert_array_equal(replay(2, {"x": column}), work(column))
+    assert replay.is_recorded is False
 
 
 def test_a_record_keeps_numpys_meaning():
-    def work(table):
+    def work(count, table):
         x, y = floats(table["x"]), table["y"]
         shares = np.divide(x, y, out=np.full(len(x), 7.0), where=y > 0)
-        return [shares, sum([x > 0, y > 0]), x * 0, np.minimum(x, y), np.ones(len(x)), 0 - x, 1 / x]
+        return [shares, sum([x > 0, y > 0]), x * 0, np.minimum(x, y), np.ones(count), 0 - x, 1 / x]
 
     table = {"x": np.array([1.0, np.nan, -2.0]), "y": np.array([2.0, 0.0, 4.0])}
-    np.testing.assert_array_equal(recorded(work, [table])([table], 3), work(table))
+    replay = Replay(work)
+    np.testing.assert_array_equal(replay(3, table), work(3, table))
+    assert replay.is_recorded
 
 
 def test_significant_digits_are_those_that_python_prints():

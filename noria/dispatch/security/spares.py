@@ -66,9 +66,10 @@ def _backup_kw(store: Store, designs: Designs) -> Array | float:
 
 def _left(units: Iterable[Units], lost: int, count: int) -> Array:
     """The sum of all but the `lost` largest."""
-    pairs = list(units)
-    table = np.empty((2, len(pairs), count))
-    for row, pair in enumerate(pairs):
-        table[0, row], table[1, row] = pair
-    sizes, numbers = table[:, (-table[0]).argsort(axis=0), np.arange(count)]
-    return (sizes * np.minimum(np.maximum(numbers.cumsum(axis=0) - lost, 0), numbers)).sum(axis=0)
+    pairs, left = list(units), np.zeros(count)
+    for at, (size, number) in enumerate(pairs):
+        # The others that are lost first: larger ones, and of equal ones those written before it.
+        ahead = sum(many * (other >= size) for other, many in pairs[:at])
+        ahead = ahead + sum(many * (other > size) for other, many in pairs[at + 1 :])
+        left = left + size * np.minimum(np.maximum(ahead + number - lost, 0), number)
+    return left

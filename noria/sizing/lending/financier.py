@@ -1,6 +1,6 @@
 """A case's `[financing]` in the terms of `finance`, and its plant at other yields and offtakes."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -8,15 +8,20 @@ import numpy as np
 
 from noria.base.arrays import Array
 from noria.cases.schema.case import Case
+from noria.dispatch.accounts import accounts
 from noria.dispatch.designs import Designs
+from noria.dispatch.engines import make_engine
+from noria.dispatch.operation import Operation
 from noria.dispatch.plant import Plant, plant_from, profiles_of
 from noria.finance.contract import Contract
 from noria.finance.funding import Funding
 from noria.finance.ledger import Ledger
+from noria.sizing.billing import billed
 from noria.sizing.costing import Costing
 from noria.sizing.lending.yields import spreads_of
 from noria.sizing.life.lifetime import Life
-from noria.sizing.life.year import Year
+from noria.sizing.life.year import year_columns
+from noria.sizing.replayed import Replayed
 
 
 class Product(NamedTuple):
@@ -57,7 +62,9 @@ class Financier:
             for name, product in PRODUCTS.items()
         }
         """Each year's whole demand."""
-        self._variants: dict[tuple, Life | Year] = {}
+        self.ledger_of_a_run = self._ledger_of_a_run(plant)
+        """From designs and their billed operation, where all years are alike."""
+        self._variants: dict[tuple, Life | Callable[[Designs], Ledger]] = {}
 
     def _trend(self, key: str) -> Array:
         return np.array([self.plant.case.trends.factor(key, year + 1) for year in range(self.funding.years)])
@@ -73,13 +80,23 @@ class Financier:
         if variant not in self._variants:
             plant = _scaled(self.plant, dict(variant))
             self._variants[variant] = (
-                Life(plant, self.costing, self._threads) if like else Year(plant, self._threads)
+                Life(plant, self.costing, self._threads) if like else self._one_year(plant)
             )
         ready = self._variants[variant]
-        if isinstance(ready, Life):
-            return type(like or ready).of(ready).run(designs).ledger
-        books = ready.run(designs, {}, in_full=False)
-        return self.costing.ledger(designs, books.accounts, books.columns, books.revenues)
+        return (
+            type(like or ready).of(ready).run(designs).ledger if isinstance(ready, Life) else ready(designs)
+        )
+
+    def _one_year(self, plant: Plant) -> Callable[[Designs], Ledger]:
+        engine, ledger = make_engine(plant, self._threads), self._ledger_of_a_run(plant)
+        return lambda designs: ledger(designs, billed(plant, engine.run(designs))[0])
+
+    def _ledger_of_a_run(self, plant: Plant) -> Replayed[Ledger]:
+        def ledger(designs: Designs, operation: Operation) -> Ledger:
+            books = accounts(plant, designs, operation)
+            return self.costing.ledger(designs, books, year_columns(plant, designs, operation, books))
+
+        return Replayed(ledger)
 
 
 def _scaled(plant: Plant, factors: Mapping[str, float]) -> Plant:
