@@ -81,3 +81,12 @@ def test_a_margin_raises_the_limits_on_supply_and_no_other():
     assert sized(130)["design.generator.diesel.capacity_kw"] == 110
     short = sized(105)
     assert short["feasible"] and "with search.margin to spare" in " ".join(short["warnings"])
+
+
+@pytest.mark.parametrize("spares", [1, 2])
+def test_the_range_of_the_gensets_has_room_for_the_spares(spares):
+    # The gensets that are left must carry the peak, and on the edge of its range the search would run again.
+    case = prudent(limits={"spare_units": spares}, demand={"electricity_kw": 200}, desalination={}, tank={})
+    least_kw = 200 * (2 + spares) / 2
+    assert case.generator["diesel"].sets == 2 + spares
+    assert max(case.sizes()["generator.diesel.capacity_kw"]) >= 1.5 * least_kw

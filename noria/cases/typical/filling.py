@@ -70,7 +70,8 @@ def assumptions(
         entries = data["kinds"].get(kind, ())
         tied = {it["key"]: it["value"] for it in entries if it["key"] == "c_rate" and _applies(it, written)}
         is_there = written.get("status") == "existing"
-        for key, top in () if is_there else open_sizes(kind, written | tied, need, storage_days).items():
+        tops = open_sizes(kind, written | tied, need, storage_days, written_at(ruled, "limits.spare_units"))
+        for key, top in () if is_there else tops.items():
             is_fixed = "yield_m3_per_day" in written  # A pump cannot outgrow its well.
             reach = {"min": 0, "max": top if is_fixed else rounded(top * widened.get(f"{path}.{key}", 1), 4)}
             found.append(Assumed(f"{path}.{key}", reach, RANGE_SOURCE))

@@ -90,7 +90,9 @@ def likely_size(kind: str, keys: Mapping[str, Any], need: Need) -> float:
     return rounded(_turbine_kw(keys) or size, 2)
 
 
-def open_sizes(kind: str, keys: Mapping[str, Any], need: Need, storage_days: Any) -> dict[str, float]:
+def open_sizes(
+    kind: str, keys: Mapping[str, Any], need: Need, storage_days: Any, spare_units: Any
+) -> dict[str, float]:
     """The top of the range of each size that the part lacks. Without a demand of its kind, that is 0."""
 
     def has(*names: str) -> bool:
@@ -108,8 +110,10 @@ def open_sizes(kind: str, keys: Mapping[str, Any], need: Need, storage_days: Any
             {} if has("power_kw", "discharge_kw") else {"power_kw": max(1.5 * need.peak_kw, 5 * need.mean_kw)}
         )
         tops = dict(list(wanted.items())[: max(0, 2 - ties)])
-    elif kind == "generator":
-        tops = {"capacity_kw": 1.5 * need.peak_kw}
+    elif kind == "generator":  # A spare genset is half as large as the two that carry the peak.
+        tops = {
+            "capacity_kw": 1.5 * need.peak_kw * (1 + (spare_units / 2 if is_positive(spare_units) else 0))
+        }
     elif kind == "desalination":
         tops = {"capacity_m3_per_day": max(1.25 * need.peak_m3_per_day, 3 * need.mean_m3_per_day)}
     elif kind == "well" and not has("capacity_m3_per_day"):
