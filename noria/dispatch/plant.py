@@ -134,6 +134,11 @@ class Desalination(Switched):
         if self.flush:
             yield from (Term(WATER, self.flush, -1.0), Term(POWER, self.flush, -self.spec.flush_kwh_per_m3))
 
+    def ratios(self) -> dict[str, dict[str, float]]:
+        per_m3 = {"heat_kwh": -self.factors[HEAT]} if HEAT in self.factors else {}
+        per_m3 |= {"brine_m3": self.process.brine_m3_per_m3 or 0.0} if self.spec.brine_price_per_m3 else {}
+        return {f"{self.path}.{name}": {self.flow: factor} for name, factor in per_m3.items()}
+
 
 @dataclass(frozen=True)
 class Pump(Switched):
@@ -245,34 +250,21 @@ class Plant:
 
     @cached_property
     def ratios(self) -> dict[str, dict[str, float]]:
-        """The flows that follow from others, as their parts and processes declare them, by path."""
-        return (
-            {
-                f"{path}.{name}": {f"{path}.{decided}": factor for decided, factor in factors.items()}
-                for path, part in self.parts.items()
-                for name, factors in part.ratios().items()
-            }
-            | {
-                f"{it.path}.heat_kwh": {it.flow: -it.factors[HEAT]}
-                for it in self.desalination
-                if HEAT in it.factors
-            }
-            | {
-                f"{it.path}.brine_m3": {it.flow: it.process.brine_m3_per_m3 or 0.0}
-                for it in self.desalination
-                if it.spec.brine_price_per_m3
-            }
-        )
+        """The flows that follow from others, as their parts and elements declare them, by path."""
+        return {
+            f"{path}.{name}": {f"{path}.{decided}": factor for decided, factor in factors.items()}
+            for path, part in self.parts.items()
+            for name, factors in part.ratios().items()
+        } | {name: factors for it in self.network.elements for name, factors in it.ratios().items()}
 
     @cached_property
     def prices(self) -> dict[str, Array | float]:
         """What a unit of each flow that dispatch decides costs to run, as far as its part declares that."""
         prices: dict[str, Array | float] = {}
+        dispatched = {*self.ratios, *(name for terms in self.network.terms.values() for name in terms)}
         for path, part, flow in self.flows:
             name = f"{path}.{flow.name}"
-            if flow.price and (
-                flow.feeds or flow.draws or name in self.ratios or isinstance(part, well.Well)
-            ):
+            if flow.price and (flow.feeds or flow.draws or name in dispatched):
                 price = self.inputs.series.get(f"{path}.{flow.price}", getattr(part, flow.price))
                 for decided, factor in self.ratios.get(name, {name: 1.0}).items():
                     prices[decided] = prices.get(decided, 0.0) + price * factor

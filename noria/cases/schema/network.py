@@ -72,6 +72,10 @@ class Element:
         """Its flows that dispatch decides, as they enter the balances."""
         yield from ()
 
+    def ratios(self) -> dict[str, dict[str, float]]:
+        """As `Part.ratios`, by path, for flows whose factors only its physics tells."""
+        return {}
+
 
 @dataclass(frozen=True)
 class Supply(Element):
