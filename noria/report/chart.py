@@ -8,6 +8,7 @@ from functools import cache, cached_property
 
 from matplotlib import font_manager
 from matplotlib.axis import Axis
+from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.ticker import FixedLocator
@@ -53,12 +54,10 @@ class Chart:
     def svg(self) -> bytes:
         """The figure as an SVG file: the same bytes every time."""
         file = io.BytesIO()
-        self.figure.savefig(
-            file,
-            format="svg",
-            dpi=150,
-            facecolor="white",
-            metadata={"Date": None, "Creator": None, "Format": None, "Type": None},
+        self.figure.set(dpi=150, facecolor="white")
+        # `savefig` would draw it twice: once only to lay it out.
+        FigureCanvasSVG(self.figure).print_svg(
+            file, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type"))
         )
         return _renumbered(file.getvalue())
 
