@@ -320,6 +320,7 @@ FIELDS = {
     "water_cost_by_part.renewable": Term("Wind or PV", "¤/m³", 3),
     "water_cost_by_part.backup": Term("Back-up", "¤/m³", 3),
     "water_cost_by_part.heat": Term("Heat", "¤/m³", 3),
+    "water_cost_by_part.project": Term("Project costs", "¤/m³", 3),
     "water_cost_by_part.sales": Term("Electricity sold", "¤/m³", 3),
     # An Energy Tower
     "synergy": share("Gain from combining"),

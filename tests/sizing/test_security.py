@@ -202,6 +202,10 @@ def test_a_unit_starts_in_its_steady_state_and_keeps_its_draws_beside_others():
         ({"grid": {"maintenance_weeks": [3, 3]}}, "lists week 3 twice"),
         ({"limits": {"max_lole_hours": 2}}, "limits.max_lole_hours: has no failures"),
         ({"generator": {"g": {"capacity_kw": 1, "fuel_in_store": 9}}}, "fuel_in_store: has no fuel"),
+        ({"demand": {"heat_kw": 9}, "limits": {"min_survival_hours": 2}}, "min_survival_hours: guards"),
+        ({"demand": {"water_m3_per_h": 9}, "limits": {"spare_units": 1}}, "spare_units: guards.*the water"),
+        ({"grid": FAILING, "limits": {"max_lole_hours": 0}}, "max_lole_hours: guards"),
+        ({"grid": FAILING, "search": {"objective": ["npc", "lole"]}}, "search.objective: guards"),
         (
             {
                 "limits": {"spare_trains": 1},
@@ -214,6 +218,19 @@ def test_a_unit_starts_in_its_steady_state_and_keeps_its_draws_beside_others():
 def test_bad_input_is_refused(tables, words):
     with pytest.raises(CaseError, match=words):
         short_case(24, **tables)
+
+
+def test_no_spare_unit_is_assumed_for_water_alone():
+    parts = {"desalination": {"ro": {}}, "generator": {"g": {}}, "assume": "typical-2026"}
+    for kw, spare in ((0, None), (10, 1)):
+        case = short_case(24, demand={"water_m3_per_h": 2, "electricity_kw": kw}, **parts)
+        assert case.limits.spare_units == spare
+
+
+def test_a_failing_boiler_says_that_heat_is_not_counted():
+    boiler = {"capacity_kw": 30, "fuel_per_kwh": 0.1, "fuel_price": 1} | FAILING
+    result = run(demand={"heat_kw": 20, "electricity_kw": 5}, grid=GRID, boiler={"oil": boiler})
+    assert any("boiler.oil fails" in warning and "no heat" in warning for warning in result["warnings"])
 
 
 def test_spare_units_count_gensets_the_grid_and_four_hours_of_backup():

@@ -276,12 +276,31 @@ def test_what_annual_statistics_cannot_use_is_named():
         ({"time.hours": 48}, "time.hours"),
         ({"screen.coverage": 150}, "screen.coverage"),
         ({"pv.P.profile": 0}, "D-P-G"),
+        ({"trends.water_demand": 0.03}, "trends.water_demand"),
+        ({"limits.spare_trains": 1, "desalination.D.trains": 2}, "limits.spare_trains"),
+        ({"limits.min_survival_hours": 48}, "limits.min_survival_hours"),
+        ({"limits.min_water_reserve_days": 1}, "limits.min_water_reserve_days"),
+        ({"limits.max_permeate_mg_l": 500, "desalination.D.permeate_mg_l": 900}, "limits.max_permeate_mg_l"),
     ],
 )
 def test_a_case_that_cannot_be_screened_is_refused(changes, place):
     with pytest.raises(CaseError) as refusal:
         screen(by_hand(changes))
     assert refusal.value.problems[0].place == place
+
+
+def test_what_a_screening_passes_over_is_named():
+    case = by_hand({"desalination.D.availability": 0.5, "water_supply.ship.price_per_m3": 1})
+    said = "take no account of desalination.D.availability, water_supply.ship.price_per_m3."
+    assert any(said in warning for warning in screen(case, curves=False)["warnings"])
+
+
+def test_assumed_project_costs_are_a_part_of_the_cost():
+    option = options(by_hand({"assume": "typical-2026"}))["D-P-G"]
+    parts = option["water_cost_by_part"]
+    assert sum(parts.values()) == pytest.approx(option["water_cost"])
+    # Engineering and contingency are 18 % of the parts' capital, and insurance 0.5 % of it in each of ten years.
+    assert parts["project"] == pytest.approx(option["capital"] / 1.18 * 0.23 / (10 * 219_000))
 
 
 def test_a_result_is_summarised_alike_when_saved_or_bare(aegean, tmp_path):

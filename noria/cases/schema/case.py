@@ -257,12 +257,42 @@ class Case(Table):
             yield Problem("limits.max_lole_hours", f"has no failures to count. {mend}, or remove it.")
         if "lole" in self.search.objectives and not self.failing_parts():
             yield Problem("search.objective", f"is lole, but nothing fails. {mend}, or choose another.")
+        yield from self._idle_limit_faults()
         trains = sum(ends(plant.trains or 1)[1] for plant in self.desalination.values())
         if 0 < trains <= (self.limits.spare_trains or 0):
             yield Problem(
                 "limits.spare_trains",
                 f"is {self.limits.spare_trains}, but the plant has {trains:g} train{'s' * (trains > 1)}, so none would "
                 f"be left to make water. Raise desalination.{next(iter(self.desalination))}.trains, or remove it.",
+            )
+
+    def _idle_limit_faults(self) -> Iterator[Problem]:
+        """Limits that any design would keep, since what they bound is not there or is not worked out."""
+        keys = [key for key in (*SECURITY, "max_permeate_mg_l") if getattr(self.limits, key)]
+        keys += ["max_lole_hours"] * (self.limits.max_lole_hours == 0)
+        for study in self.given("screen", "tower"):
+            for key in keys:
+                yield Problem(
+                    f"limits.{key}",
+                    f"cannot be tested by `noria {study}`, which runs no year of hours. Remove it, or use "
+                    f"`noria simulate` or `noria size` on a case without [{study}].",
+                )
+        has_load, has_water = bool(self.demand.electricity_kw), bool(self.demand.water_m3_per_h)
+        is_wanted = has_load or bool(self.deferrable)
+        acts = {
+            "spare_units": has_load,
+            "max_lole_hours": is_wanted,
+            "min_survival_hours": is_wanted or has_water,
+        }
+        places = [f"limits.{key}" for key in keys if not acts.get(key, True)]
+        aims = {"lole": acts["max_lole_hours"], "survival": acts["min_survival_hours"]}
+        places += ["search.objective"] * any(not aims.get(name, True) for name in self.search.objectives)
+        for place in places:
+            yield Problem(
+                place,
+                "guards demand.electricity_kw, which the case does not have. Remove it."
+                + " To secure the water, give limits.min_water_reserve_days or min_survival_hours."
+                * has_water,
             )
 
     def _life_faults(self) -> Iterator[Problem]:

@@ -42,7 +42,11 @@ def facts_of(document: Mapping[str, Any], parts: Iterable[Written], need: Need) 
         for kind, keys in kinds
     )
     is_off_grid = "grid" not in document and need.mean_kw > 0
-    may_spare = is_off_grid and any(kind == "generator" and keys.get("sets") != 1 for kind, keys in opened)
+    may_spare = (
+        is_off_grid
+        and bool(written_at(document, "demand.electricity_kw"))
+        and any(kind == "generator" and keys.get("sets") != 1 for kind, keys in opened)
+    )
     spare_units = written_at(document, "limits.spare_units")
     facts = {
         "hourly": True,

@@ -92,6 +92,7 @@ def _ranking(result: ResultData, names: list[str]) -> Chart:
         "renewable": "source",
         "backup": "backup",
         "heat": KINDS["boiler"]._replace(label="Heat"),
+        "project": KINDS["cost"],
         "sales": SOLD,
     }
     layers = _layers(result, names, {f"water_cost_by_part.{part}": look for part, look in parts.items()})

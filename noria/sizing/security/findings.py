@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from noria.base.arrays import Array
+from noria.cases.schema.network import HEAT
 from noria.dispatch.plant import Plant
 from noria.dispatch.security.failures import Failures, Tally
 from noria.dispatch.security.survival import HORIZON_HOURS, Survival, carriers_of, cut_off
@@ -37,6 +38,12 @@ def findings(plant: Plant, years: list[Tested]) -> Findings:
             fresh = model.run(year.designs, year.start_levels, is_fresh=True)
             fields |= _with_error(fresh, "lole_hours", "reliability.fresh.")
             warnings += _doubts(plant, fields)
+        warnings += [
+            f"{path} fails or is serviced, but `reliability` counts no heat that goes unmet: only electricity and "
+            f"water. To see what a stop does to the heat, give {path}.availability."
+            for path in plant.case.failing_parts()
+            if plant.demand_heat_kwh and plant.parts[path].SIDE == HEAT
+        ]
     if not plant.case.yearly_keys():
         fields = {path: value for path, value in fields.items() if not path.endswith(".year")}
     return Findings(fields, tables, warnings)

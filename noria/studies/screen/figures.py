@@ -131,6 +131,7 @@ def _cost_by_part(option: Option, one: dict[str, float]) -> dict[str, float]:
         "heat": sum(npc(element.path) for element in pairing.heat),
         "sales": sales,
         "tanks": sum(map(npc, option.plant.tanks)),
+        "project": sum(npc(f"cost.{name}") for name in option.plant.case.cost),
     }
     factor = Costing(option.plant).recovery_factor
     return {part: float(per_unit(cost * factor, one["water.delivered_m3"])) for part, cost in parts.items()}

@@ -16,17 +16,18 @@ from noria.dispatch.plant import Desalination, Generator, Plant, Renewable, buil
 from noria.dispatch.process import process_figures
 
 _UNREAD = {
-    "generator": ("must_run", "availability"),
+    "generator": ("must_run",),
     "battery": ("standing_loss_per_hour", "initial_level", "backup_level"),
     "pumped_hydro": ("standing_loss_per_hour", "initial_level", "brine_from", "backup_level"),
     "desalination": ("min_load",),
     "tank": ("initial_level", "reserve_level"),
-    "boiler": ("availability",),
+    "boiler": (),
+    "water_supply": ("price_per_m3",),
     "heat_store": ("standing_loss_per_hour", "initial_level"),
 }
-"""Keys that mean something only where the hours have an order."""
+"""Keys that mean something only where the hours have an order, as does the `availability` of these kinds."""
 _OF_HEAT = ("solar_heat", "boiler", "heat_store")
-_MODELLED = ("wind", "pv", "water_supply", *_UNREAD, *_OF_HEAT)
+_MODELLED = ("wind", "pv", *_UNREAD, *_OF_HEAT)
 
 
 class LeftOut(NamedTuple):
@@ -142,7 +143,8 @@ def unread_inputs(plant: Plant) -> Iterator[str]:
         )
     keys = [f"dispatch.{key}" for key in case.dispatch.given(*type(case.dispatch).model_fields)]
     for path, part in case.components().items():
-        keys += [f"{path}.{key}" for key in part.given(*_UNREAD.get(path.partition(".")[0], ()))]
+        if (unread := _UNREAD.get(path.partition(".")[0])) is not None:
+            keys += [f"{path}.{key}" for key in part.given(*unread, "availability")]
     keys += [f"the failures of {path}" for path in case.failing_parts()]
     keys += ["grid.availability"] * ("grid.availability" in plant.inputs.series)
     if keys:

@@ -40,8 +40,7 @@ def screen(case: CaseSource, *, curves: bool = True, progress: Progress = silent
     The result has the table `options` and, with `curves`, the tables `price_by_index`, `wind_speed`,
     `plant_capacity`, `export_price` and `renewable_capacity`.
     """
-    case = load_case(case)
-    settings = case.screen or Screen()
+    case, settings = _to_screen(case)
     site, options, left_out, warnings = _sized_options(case, settings)
     reference = settings.reference_water_price
     reference = case.economics.water_price if reference is None else reference
@@ -82,13 +81,19 @@ def screen(case: CaseSource, *, curves: bool = True, progress: Progress = silent
 
 def option_case(case: CaseSource, option: str, folder: str | Path = ".") -> dict[str, Any]:
     """One option as the document of an ordinary case, for `simulate`. It names its files as seen from `folder`."""
-    case = load_case(case)
-    _, options, left_out, _ = _sized_options(case, case.screen or Screen())
+    case, settings = _to_screen(case)
+    _, options, left_out, _ = _sized_options(case, settings)
     if option not in options:
         reason = dict(left_out).get(option)
         why = f"was left out: {reason}" if reason else f"is not an option. {suggestion(option, options)}"
         raise CaseError.at("", f"'{option}' {why}")
     return _seen_from(Path(folder), options[option].option.plant.case.document, case.files)
+
+
+def _to_screen(source: CaseSource) -> tuple[Case, Screen]:
+    """Without a `[screen]` table, a case would pass the checks and take the typical values of an hourly run."""
+    case = load_case(source)
+    return (case, case.screen) if case.screen else (load_case(case, {"screen": {}}), Screen())
 
 
 def _sized_options(case: Case, settings: Screen) -> _Candidates:
