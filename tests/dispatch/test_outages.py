@@ -103,6 +103,23 @@ def test_both_engines_hold_the_reserve_of_water_through_a_peak(engine, source):
     assert "tank.roof.volume_m3 gives room for 20" in " ".join(small["warnings"])
 
 
+@pytest.mark.parametrize("source", ["main", "feed", "fresh"])
+def test_the_tanks_are_filled_ahead_of_any_scheduled_stop_and_no_further(source):
+    # The source stops for 8 hours a day, in which 16 m³ are drawn, so the tank must reach 24 + 16 m³.
+    stop = {"availability": {"by_hour": [1] * 16 + [0] * 8}, "capacity_m3_per_day": 480}
+    well, plant = stop | {"static_head_m": 30}, {"capacity_m3_per_day": 240, "kwh_per_m3": 3, "recovery": 0.5}
+    tables = {
+        "main": {"water_supply": {"main": stop | {"price_per_m3": 2}}},
+        "feed": {"well": {"w": well}, "desalination": {"ro": plant | {"feed_from": "w"}}},
+        "fresh": {"well": {"w": well | {"fresh": True}}},
+    }[source]
+    tables |= {"demand": {"water_m3_per_h": 2}, "limits": {"min_water_reserve_days": 0.5}}
+    result = run(48, "merit", grid={"import_price": 0.2}, tank={"roof": {"volume_m3": 100}}, **tables)
+    assert result["feasible"] and result["water.highest_reserve_m3"] == pytest.approx(40)
+    # At 9 m³/h or more the pumps need only the last three hours before the stop.
+    assert result.tables["hourly"]["water.level_m3"][12] == pytest.approx(24)
+
+
 @pytest.mark.parametrize("seed", range(3, 11))
 @ENGINES
 def test_random_plants_keep_their_balance_and_their_backup(seed, engine):

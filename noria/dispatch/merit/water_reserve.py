@@ -20,11 +20,13 @@ def level_to_hold(plant: Plant, designs: Designs) -> Amount:
         return 0.0
     hours, demand = plant.axis.step_hours, plant.demand_m3_per_h
     makers: list[Switched] = [unit for unit in plant.desalination if unit.spec.operation != "renewable_only"]
-    limits = [unit.limit for unit in makers] + [supply.limit for supply in plant.network.of(Supply, WATER)]
-    makers += [pump for pump in plant.pumps if pump.bus == WATER]
-    capacity = sum(map(designs.rated, limits))
-    working = np.min([np.ones(len(demand)), *(unit.highest for unit in makers)], axis=0)
-    working = working * (plant.inputs.series.get("grid.availability", 1.0) > 0) if makers else working
+    makers += plant.pumps
+    supplies = plant.network.of(Supply, WATER)
+    capacity = sum(designs.rated(it.limit) for it in (*makers, *supplies) if it.bus == WATER)
+    series = plant.inputs.series
+    on_call = [unit.highest * (series.get("grid.availability", 1.0) > 0) for unit in makers]
+    on_call = on_call or [series.get(f"{it.path}.availability", 1.0) for it in supplies]
+    working = np.min(np.broadcast_arrays(np.ones(len(demand)), *on_call), axis=0)
     working = working if working.any() else np.ones(len(demand))
     rates = [share * demand.mean() / working.mean() for share in _CAPACITIES]
     aheads = [simplest(needed_ahead((demand - rate * working) * hours)) for rate in rates]

@@ -99,7 +99,9 @@ def _supply(result: ResultData, years: pd.DataFrame) -> Iterator[Chart]:
         UNMET: column("heat.unmet_kwh"),
         CURTAILED: -column("heat.dumped_kwh"),
     }
-    wanted = sum(column(f"energy.{use}_kwh") for use in ("demand", "water", "heat"))
+    wanted = sum(column(f"energy.{use}_kwh") for use in ("demand", "water", "heat")) - column(
+        "energy.shed_kwh"
+    )
     sides = [
         side
         for side in (
@@ -124,8 +126,8 @@ def _supply(result: ResultData, years: pd.DataFrame) -> Iterator[Chart]:
         "life_supply",
         "Supply in each year",
         "Each year's supply stands above zero, and what is sold or thrown away below. The demand for electricity "
-        "includes what making water and heat takes. Stores are left out, as they give back what they took, less "
-        "their losses.",
+        "includes what making water and heat takes, and not what is shed in outages. Stores are left out, as they "
+        "give back what they took, less their losses.",
         f"Stacked bars of the supply by source in each of {len(years)} years, with the demand as a line.",
         figure,
     )
@@ -164,6 +166,8 @@ def _margins(result: ResultData) -> Iterator[Chart]:
         heading(axes, unit.title(title))
     for axes, limit in zip(grid, limits, strict=False):
         entry, values = term(limit["field"]), np.array(limit["values"], dtype=float)
+        # A design that sits on a limit differs from it by rounding alone, which the axis would magnify.
+        values[np.isclose(values, limit["limit"], rtol=1e-6, atol=0)] = limit["limit"]
         years, shown = np.arange(len(values)) + 1, values / entry.size
         unit = scale(in_currency(entry.unit, result["currency"]), shown, limit["limit"] / entry.size)
         axes.axhline(
