@@ -129,6 +129,15 @@ def test_heat_is_sold_and_financed_like_the_other_products():
     assert selling["investor.irr"] == approx(0.12)
 
 
+def test_a_deferrable_load_is_a_part_of_the_contract_and_of_the_offtake():
+    ice = {"demand_kw": 15, "power_kw": 50, "capacity_kwh": 100}
+    changes = {"deferrable.ice": ice, "demand.electricity_kw": 40, "economics.water_price": 0}
+    terms = {"tariff": "two_part", "offtake": 0.8, "output_charge_per_kwh": 0.05, "output_charge_per_m3": 0}
+    result, whole = simulate(works(changes | {"financing": terms})), (40 + 15) * 8760
+    assert result["investor.electricity_capacity_payment"] == approx((0.12 - 0.05) * whole)
+    assert result.tables["statement"]["revenue"][1] == approx((0.07 + 0.8 * 0.05) * whole * 1.02)
+
+
 def test_the_two_charges_by_hand():
     # With no PV each m³ adds 3 × 0.1 + 0.2. Of 876,000 m³, the buyer asks for 80 % and gets 90 % of that.
     terms = {"tariff": "two_part", "offtake": 0.8, "availability": 0.9, "indexed_share": 0.5}

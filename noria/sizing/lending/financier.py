@@ -8,6 +8,7 @@ import numpy as np
 
 from noria.base.arrays import Array
 from noria.cases.schema.case import Case
+from noria.cases.schema.trends import trend_of
 from noria.dispatch.accounts import accounts
 from noria.dispatch.designs import Designs
 from noria.dispatch.engines import make_engine
@@ -28,16 +29,14 @@ class Product(NamedTuple):
     """Where to find one thing that is sold."""
 
     unit: str
-    demand: str
-    """The path of its series."""
     supplied: str
     """Its field in a ledger's supply."""
 
 
 PRODUCTS = {
-    "water": Product("m3", "demand.water_m3_per_h", "delivered_m3"),
-    "electricity": Product("kwh", "demand.electricity_kw", "served_kwh"),
-    "heat": Product("heat_kwh", "demand.heat_kw", "served_heat_kwh"),
+    "water": Product("m3", "delivered_m3"),
+    "electricity": Product("kwh", "served_kwh"),
+    "heat": Product("heat_kwh", "served_heat_kwh"),
 }
 
 
@@ -56,10 +55,9 @@ class Financier:
             terms.deduction_multiple or 1.0,
         )
         self.price_factors = {name: self._trend(f"{name}_price") for name in PRODUCTS}
-        hours = plant.axis.step_hours / plant.axis.years
+        demands = {"water": plant.demand_m3, "electricity": plant.demand_kwh, "heat": plant.demand_heat_kwh}
         self.contracted = {
-            name: np.sum(plant.inputs.series.get(product.demand, 0.0)) * hours * self._trend(f"{name}_demand")
-            for name, product in PRODUCTS.items()
+            name: demands[name] / plant.axis.years * self._trend(f"{name}_demand") for name in PRODUCTS
         }
         """Each year's whole demand."""
         self.ledger_of_a_run = self._ledger_of_a_run(plant)
@@ -72,7 +70,7 @@ class Financier:
     def variant(self, level: str, shares: Mapping[str, float]) -> tuple:
         """What differs from the case with the yield at `level`, and `shares` of the products' demands."""
         factors = {path: spread.factor(level) for path, spread in self.spreads.items()}
-        factors |= {PRODUCTS[name].demand: share for name, share in shares.items()}
+        factors |= {f"{name}_demand": share for name, share in shares.items()}
         return tuple((path, factor) for path, factor in factors.items() if factor != 1)
 
     def ledger(self, variant: tuple, designs: Designs, like: Life | None) -> Ledger:
@@ -100,9 +98,14 @@ class Financier:
 
 
 def _scaled(plant: Plant, factors: Mapping[str, float]) -> Plant:
-    series = {path: values * factors[path] for path, values in plant.inputs.series.items() if path in factors}
+    """`factors` are by a source's path or a demand's trend. A forecast moves with what it is of."""
+    factors = {**factors, **{f"dispatch.forecast.{path}.profile": it for path, it in factors.items()}}
+    series = {
+        path: values * factors.get(trend_of(path) or path, 1.0)
+        for path, values in plant.inputs.series.items()
+    }
     outputs = {path: profile * factors.get(path, 1.0) for path, profile in profiles_of(plant).items()}
-    return plant_from(plant.case, replace(plant.inputs, series={**plant.inputs.series, **series}), outputs)
+    return plant_from(plant.case, replace(plant.inputs, series=series), outputs)
 
 
 def _funding(case: Case) -> Funding:
