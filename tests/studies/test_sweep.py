@@ -197,3 +197,16 @@ def test_a_case_without_money_shows_no_money_and_the_excess_that_it_limits():
         "energy.renewable_fraction",
     ]
     assert result.tables["runs"]["energy.ceep_fraction"].tolist() == [0, 0.5]
+
+
+def test_the_tariff_file_of_a_baseline_reaches_the_runs(tmp_path):
+    (tmp_path / "old.json").write_text('{"energyratestructure": [[{"rate": 0.3}]]}')
+    case = {
+        "format": 1,
+        "time": {"hours": 24},
+        "demand": {"electricity_kw": 10},
+        "grid": {"import_price": 0.1},
+    }
+    case["baseline"] = {"grid": {"import_price": False, "tariff": str(tmp_path / "old.json")}}
+    result = sweep(case, vary={"grid.import_price": [0.1, 0.2]}, workers=1)
+    assert result.tables["runs"]["savings.first_year"].tolist() == pytest.approx([0.2 * 87_600, 0.1 * 87_600])

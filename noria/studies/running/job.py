@@ -11,6 +11,7 @@ from typing import Any, Protocol
 from noria.base.errors import CaseError
 from noria.base.files import Files
 from noria.cases.loading import case_from
+from noria.cases.references import names_a_file
 from noria.cases.schema.case import Case
 from noria.results.data import flattened
 
@@ -81,11 +82,8 @@ def read_files(case: Case) -> None:
     for keys in (without_sweep(case), *years):
         values = flattened(keys)
         for place, name in values.items():
-            if (
-                place.endswith(".file")
-                and isinstance(name, str | list)
-                and f"{place[:-4]}content" not in values
-            ):
+            is_held = f"{place.rpartition('.')[0]}.content" in values
+            if names_a_file(place, name) and isinstance(name, str | list) and not is_held:
                 case.files.read_all(name, place)
 
 
