@@ -17,7 +17,13 @@ _LEVEL = {
     "financing.replacement_reserve": None,
     "financing.tax_losses": "refund",
 }
+_BATTERY = {"capacity_kwh": 600, "power_kw": 200, "charge_efficiency": 1, "discharge_efficiency": 1}
 CASES = {
+    # With less offtake the battery has more surplus to store, and wears out sooner than in the cash flows.
+    "worn": {
+        "battery.bank": _BATTERY | {"capex_per_kwh": 300, "life_cycles": 2000},
+        "financing.offtake": 0.8,
+    },
     "sculpted": {"trends.water_price": [1, 0.2] + [1] * 13},
     "bid": _ALL | {"economics.water_price": None},
     "capped": _ALL | {"financing.dscr_after_tax": None, "economics.water_price": 1.6},

@@ -81,8 +81,9 @@ def accounts(result: ResultData, tables: dict[str, pd.DataFrame], model: Linked 
             tables["statement"].set_index("year"),
         )
         figures = result[figures_at(result)]
-        # What a reserve pays for never touches the owner's cash, and construction has rows of its own.
-        replaced = [] if "replacement_reserve" in statement else [each for each in own if each[1] > 0]
+        # A result of 0.2.0 lacks the field. Its investor's dates are those of the cash flows.
+        alike = [{"year": date, "amount": amount * (1 + inflation) ** date} for _, date, amount in own]
+        replaced = result["investor"].get("replacements", alike)
         yield Account(
             "Investor",
             " ".join(
@@ -90,7 +91,7 @@ def accounts(result: ResultData, tables: dict[str, pd.DataFrame], model: Linked 
             ),
             (1 + real) * (1 + inflation) - 1,
             statement[[item for item in CASH if item in statement]],
-            [("later_purchases", date, amount * (1 + inflation) ** date) for _, date, amount in replaced],
+            [("later_purchases", each["year"], each["amount"]) for each in replaced],
             figures["npv"],
             result["investor.target_irr"] if figures["npv"] is None else figures["irr"],
             None if model else statement[list(_NOT_CASH)],
