@@ -28,10 +28,13 @@ pytestmark = pytest.mark.usefixtures("own_cache")
 
 @pytest.fixture(scope="module")
 def scheduler():
+    import dask
     from distributed import LocalCluster
 
     options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
-    with LocalCluster(n_workers=2, threads_per_worker=1, **options) as running:
+    # Dask may go on calling a worker that has just died until this time is up, which by default is 30 s.
+    patience = dask.config.set({"distributed.comm.timeouts.connect": "10s"})
+    with patience, LocalCluster(n_workers=2, threads_per_worker=1, **options) as running:
         yield running.scheduler_address
 
 
