@@ -215,5 +215,7 @@ class Controller:
         for spec in (each.store.spec for each in self._each):
             if cycles := getattr(spec, "life_cycles", None):
                 beyond = max(1 - cycles / (365 * (spec.life_years or np.inf)), 0.0)
-                costs.append(beyond * spec.capex_per_kwh * spec.replacement_fraction / cycles)
+                curve = spec.capex_curve
+                price = curve.scale * float(np.mean(curve.price)) if curve else spec.capex_per_kwh
+                costs.append(beyond * price * spec.replacement_fraction / cycles)
         return max(costs)
