@@ -31,18 +31,26 @@ _FIELDS = {
 
 def strategies(plant: Plant, design: Designs) -> tuple[list[dict[str, Any]], list[str]]:
     """A row for each, and one more if the case runs in another way; and the warnings of the optimiser."""
+    from noria.dispatch.optimal.inputs import DispatchInputs
+    from noria.dispatch.optimal.wear import wear_of
+
     dispatch, runs = plant.case.dispatch, dict(_STRATEGIES)
     if dispatch.horizon_hours if dispatch.engine == "optimal" else dispatch.strategy == "cycle_charging":
         best = runs.pop("perfect_foresight")
         own = "rolling_horizon" if dispatch.engine == "optimal" else "cycle_charging"
         runs |= {own: {}, "perfect_foresight": best}
     rows: list[dict[str, Any]] = []
+    # The optimiser pays to spare a battery. Without that wear in the cost, the others would seem to beat it.
+    wear = wear_of(DispatchInputs(plant, design))
     for name, keys in runs.items():
         case = plant.case.model_copy(update={"dispatch": dispatch.model_copy(update=keys)})
         books = Year(replace(plant, case=case), 1).run(design, {}, in_full=False)
         rows.append(
             {"strategy": name} | {key: float(books.columns[field][0]) for key, field in _FIELDS.items()}
         )
+        flows = books.operation.flows
+        passed = [flows[f"{path}.charge_kwh"][0] + flows[f"{path}.discharge_kwh"][0] for path in wear.paths]
+        rows[-1]["running_cost"] += float(wear.cost(np.array(passed)))
     worst, least = rows[0]["running_cost"], rows[-1]["running_cost"]
     for row in rows:
         has_gap = worst - least > 1e-6 * abs(worst)

@@ -22,6 +22,7 @@ PREDICTIVE = {"strategy": "predictive", "controller": {"forecast_margin": 0}}
 ROLLING = {"engine": "optimal", "horizon_hours": 24}
 PRICE = {"by_hour": [0.1] * 6 + [0.2] * 11 + [0.4] * 4 + [0.2] * 3}
 SUN = {"by_hour": [0] * 7 + [1] * 10 + [0] * 7}
+SHORT_LIFE = {"life_cycles": 365, "life_years": 2}
 ISLAND = Path(__file__).parents[3] / "shared/accept/cases/island-tariff.toml"
 
 
@@ -193,6 +194,24 @@ def test_its_settings_are_tuned_as_sizes_are_and_printed():
     assert result["dispatch.controller"] == {"forecast_margin": 0.05, "peak_target": 0.6, "peak_reserve": 1}
     assert "Store kept for peaks (peak_reserve) 100 %" in " ".join(str(result).split())
     assert noria.simulate(result)["finance.npc"] == approx(result["finance.npc"])
+
+
+def test_the_strategies_pay_for_the_cycles_that_shorten_a_life():
+    # The nights take 280 kWh. Age allows one cycle in two days. A second costs 0.4 a kWh, and saves only 0.3.
+    tables = {"demand": {"electricity_kw": 10}, "pv": {"roof": {"capacity_kw": 20, "profile": SUN}}}
+    tables |= {"grid": {"import_price": 0.3}, "battery": battery(40, capex_per_kwh=146, **SHORT_LIFE)}
+    result = noria.simulate(short_case(48, **tables, dispatch={"compare_strategies": True}), workers=1)
+    following, _, best = (row["running_cost"] for row in result["dispatch.strategies"])
+    assert (following, best) == approx((200 * 0.3 + 40 * 0.4, 240 * 0.3))
+
+
+@pytest.mark.parametrize(
+    "price", [{"capex_per_kwh": 400}, {"capex_curve": {"size": [9, 99], "price": [400] * 2}}]
+)
+def test_it_buys_nothing_to_store_where_the_wear_is_dearer_than_the_gain(price):
+    # Half of its cycles shorten the life, so a kWh wears it by 0.5 × 400 / 365, and would gain 0.3.
+    day = last_day(grid={"import_price": PRICE}, battery=battery(40, **price, **SHORT_LIFE))
+    assert day["grid.import_kw"] == approx(10)
 
 
 def test_one_table_has_the_three_strategies():

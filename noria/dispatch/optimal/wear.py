@@ -42,7 +42,7 @@ class Wear(NamedTuple):
         return np.maximum(passed_kwh - self.allowance_kwh, 0) @ self.price
 
 
-def wear_of(inputs: DispatchInputs, prices: Prices) -> Wear:
+def wear_of(inputs: DispatchInputs, scale: float = 1.0) -> Wear:
     plant, paths, lines = inputs.plant, [], []
     economics = plant.case.economics
     for store in plant.stores:
@@ -56,7 +56,7 @@ def wear_of(inputs: DispatchInputs, prices: Prices) -> Wear:
             life_kwh = 2 * capacity * spec.life_cycles
             if replacement:
                 paths.append(store.path)
-                lines.append((life_kwh * plant.axis.years / years, prices.scale * replacement / life_kwh))
+                lines.append((life_kwh * plant.axis.years / years, scale * replacement / life_kwh))
     return Wear(paths, *np.array(lines).reshape(-1, 2).T)
 
 
@@ -64,7 +64,7 @@ def minding_wear(
     solve: Callable[[DispatchInputs], Schedule], inputs: DispatchInputs, prices: Prices
 ) -> Schedule:
     """The dispatch whose running cost and wear are least together. Where no allowance is passed, one solve."""
-    wear, found = wear_of(inputs, prices), [solve(inputs)]
+    wear, found = wear_of(inputs, prices.scale), [solve(inputs)]
     if not wear.paths or (wear.passed_kwh(found[0]) <= wear.allowance_kwh).all():
         return found[0]
     charged, costs = [0 * wear.price], [cost_of(inputs, prices, found[0].amounts)]

@@ -38,8 +38,8 @@ def _strategies(result: ResultData) -> Section:
         for row in found
     ]
     note = (
-        "The running cost is fuel, O&M by use, the bills net of sales, and any shortage penalty. It leaves out the "
-        "wear of stores. The gap is that between load following and perfect foresight."
+        "The running cost is fuel, O&M by use, the bills net of sales, any shortage penalty, and the cycles that "
+        "shorten a battery's life. The gap is that between load following and perfect foresight."
     )
     headings = ["Strategy", *(term(f"dispatch.strategies.{key}").label for key in keys)]
     return Section(
