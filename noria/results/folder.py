@@ -22,7 +22,7 @@ LATEX = "tables.tex"
 SAVED_KEYS = ("tables", "written", "case_folder")
 """What `result.json` holds besides the result."""
 
-_OWN_NAME = re.compile(r"[\w-]+\.(csv|tex|xlsx)|figures/\w+\.svg")
+_OWN_NAME = re.compile(r"[\w-]+\.(csv|tex|xlsx)|figures/[\w-]+\.svg")
 
 
 class Earlier(NamedTuple):

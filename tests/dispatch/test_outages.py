@@ -103,6 +103,14 @@ def test_both_engines_hold_the_reserve_of_water_through_a_peak(engine, source):
     assert "tank.roof.volume_m3 gives room for 20" in " ".join(small["warnings"])
 
 
+def test_optimal_dispatch_claims_no_optimum_with_a_backup_level_and_cuts():
+    tables = {"demand": {"electricity_kw": 10}}
+    tables |= {"battery": {"bank": store(capacity_kwh=100, power_kw=20, backup_level=0.5)}}
+    for up, is_said in (([1, 0, 1, 1], True), (1, False)):
+        result = run(4, "optimal", grid={"import_price": 0.2, "availability": up}, **tables)
+        assert any("not proven" in warning for warning in result["warnings"]) == is_said
+
+
 @pytest.mark.parametrize("source", ["main", "feed", "fresh"])
 def test_the_tanks_are_filled_ahead_of_any_scheduled_stop_and_no_further(source):
     # The source stops for 8 hours a day, in which 16 m³ are drawn, so the tank must reach 24 + 16 m³.

@@ -80,6 +80,19 @@ def test_the_trains_are_drawn_in_their_hours_with_each_days_starts():
     assert flaws(figure) == []
 
 
+def test_the_raw_water_tank_has_a_panel_of_its_own_under_the_trains():
+    plant = {"capacity_m3_per_day": 96, "min_load": 0.5, "kwh_per_m3": 4, "recovery": 0.5, "feed_from": "w"}
+    case = short_case(
+        48,
+        demand={"water_m3_per_h": 1},
+        desalination={"ro": plant},
+        well={"w": {"capacity_m3_per_day": 240, "static_head_m": 30, "tank_m3": 9, "reserve_level": 0.5}},
+        tank={"roof": {"volume_m3": 20}},
+        grid={},
+    )
+    assert [len(axes.images) for axes in figures(simulate(case))["trains"].axes[:3]] == [1, 1, 1]
+
+
 def test_a_check_draws_the_mean_day_and_each_months_total():
     load = {"by_hour": [10] * 12 + [30] * 12, "by_month": [1] * 6 + [2] * 6}
     figure = figures(check({"format": 1, "demand": {"electricity_kw": load}, "grid": {}}))["mean_days"]

@@ -220,6 +220,33 @@ def test_bad_input_is_refused(tables, words):
         short_case(24, **tables)
 
 
+def test_optimal_dispatch_gives_a_design_one_survival_whatever_was_run_before():
+    sun = {"by_hour": [0] * 6 + [0.3, 0.6, 0.9, 1, 1, 1, 1, 1, 0.9, 0.6, 0.3, 0.1] + [0] * 6}
+    case = short_case(
+        48,
+        demand={"electricity_kw": 50, "water_m3_per_h": 3},
+        pv={"field": {"capacity_kw": [150, 300, 450], "profile": sun, "capex_per_kw": 500}},
+        battery={"bank": store(capacity_kwh=[200, 900], c_rate=0.5, capex_per_kwh=100)},
+        desalination={"ro": {"capacity_m3_per_day": 200, "kwh_per_m3": 3}},
+        tank={"roof": {"volume_m3": 100}},
+        grid=GRID,
+        dispatch={"engine": "optimal", "solver": "highs"},
+        limits={"min_survival_hours": 1},
+        baseline=False,
+    )
+    sized = noria.size(case, method="grid", extras=False)
+    assert sized["survival"] == noria.simulate(sized)["survival"]
+
+
+def test_a_second_report_replaces_the_map_of_survival(tmp_path):
+    maps = []
+    for level in (0.3, 0.6):
+        battery = {"bank": store(capacity_kwh=100, power_kw=20, backup_level=level)}
+        noria.write_report(run(demand={"electricity_kw": 10}, grid=GRID, battery=battery), tmp_path)
+        maps.append((tmp_path / "figures" / "survival-map.svg").read_bytes())
+    assert maps[0] != maps[1]
+
+
 def test_no_spare_unit_is_assumed_for_water_alone():
     parts = {"desalination": {"ro": {}}, "generator": {"g": {}}, "assume": "typical-2026"}
     for kw, spare in ((0, None), (10, 1)):

@@ -204,6 +204,12 @@ def _caveats(plant: Plant) -> list[str]:
         "month's purchases and then billed exactly, so it is not proven to be the cheapest."
         for path, reason in (() if dispatch.weights else approximations(plant))
     ]
+    caveats += [
+        f"{store.backup_level}: optimal dispatch keeps it by a cautious linear rule, so this dispatch is not proven "
+        "to be the cheapest. The merit order may cost less."
+        for store in plant.stores
+        if store.backup_level and (plant.case.grid is None or np.any(plant.connection.is_out))
+    ]
     for part in all_units(plant):
         if part.spec.start_cost and not (dispatch.commitment or dispatch.weights):
             caveats.append(
@@ -225,6 +231,9 @@ def _caveats(plant: Plant) -> list[str]:
 
 
 def _can_start_warm(plant: Plant) -> bool:
-    """Whether all optima of a design are priced alike. A warm start decides which is found, and their hours differ."""
+    """Whether all optima of a design score alike. A warm start decides which is found, and their hours differ."""
+    limits = plant.case.limits
+    if limits.min_survival_hours or limits.max_permeate_mg_l or "survival" in plant.case.search.objectives:
+        return False
     in_stages = plant.case.dispatch.reserve or any(map(can_sag, plant.stores))
     return not (pays_by_hours_or_starts(plant) or in_stages or committed_units(plant))

@@ -52,10 +52,10 @@ def _chart(
         whole = BoundaryNorm(np.arange(most + 2) - 0.5, 256)
         carpet(axes, running, looks[path].colour, "Running", whole, ticks=range(0, most + 1, most // 6 + 1))
         heading(axes, f"{short(path_name(path), 50)}, {name} running")
-    for tank in tanks:
+    for axes, tank in zip(grid[len(paths) :], tanks, strict=False):
         full = days(100 * tank.levels[1:] / tank.capacity)
-        carpet(grid[-2], full, tank.look.colour, "% full", Normalize(0, 100))
-        heading(grid[-2], f"{tank.look.label}, level")
+        carpet(axes, full, tank.look.colour, "% full", Normalize(0, 100))
+        heading(axes, f"{tank.look.label}, level")
     total = np.sum(list(starts.values()), axis=0)
     grid[-1].stairs(total, fill=True, color=looks[paths[0]].colour, label="Starts")
     grid[-1].set(ylabel="Starts a day", ylim=(0, max(total.max(), 1) * 1.08))
