@@ -85,7 +85,8 @@ def limits_of(plant: Plant) -> list[Limit]:
         values["max_unmet_heat_fraction"] = None
     if not plant.water_reserve_m3:
         values["min_water_reserve_days"] = None
-    values["min_survival_hours"] = values["min_survival_hours"] or None
+    if not (values["min_survival_hours"] and (plant.demand_kwh or plant.demand_m3)):
+        values["min_survival_hours"] = None
     spare_units, spare_trains = values.pop("spare_units"), values.pop("spare_trains")
     if values["max_co2_kg"] is not None:
         values["max_co2_kg"] *= plant.axis.years

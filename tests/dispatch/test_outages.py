@@ -90,13 +90,15 @@ def test_a_backup_level_that_keeps_nothing_or_too_much_is_refused(level, words):
 
 
 @ENGINES
-@pytest.mark.parametrize("source", ["flexible", "bought"])
+@pytest.mark.parametrize("source", ["flexible", "bought", "both"])
 def test_both_engines_hold_the_reserve_of_water_through_a_peak(engine, source):
     # 48 m³ a day, so half a day is 24 m³. The peak draws 4 × (7 − 3) = 16 m³ more than can be had.
-    made = {"desalination": {"ro": {"capacity_m3_per_day": 72, "kwh_per_m3": 3}}}
-    bought = {"water_supply": {"tanker": {"capacity_m3_per_day": 72, "price_per_m3": 2}}}
+    own = {"flexible": 72, "bought": 0, "both": 30}[source]
+    made = {"desalination": {"ro": {"capacity_m3_per_day": own, "kwh_per_m3": 3}}} if own else {}
+    tanker = {"capacity_m3_per_day": 72 - own, "price_per_m3": 2}
+    bought = {"water_supply": {"tanker": tanker}} if own < 72 else {}
     tables = {"demand": {"water_m3_per_h": ([1] * 20 + [7] * 4) * 2}, "grid": {"import_price": 0.2}}
-    tables |= {"limits": {"min_water_reserve_days": 0.5}, **(bought if source == "bought" else made)}
+    tables |= {"limits": {"min_water_reserve_days": 0.5}, **bought, **made}
     result = run(48, engine, tank={"roof": {"volume_m3": 40.1}}, **tables)
     assert result["feasible"] and result["water.lowest_reserve_days"] == pytest.approx(0.5, abs=1e-3)
     small = run(48, engine, tank={"roof": {"volume_m3": 20}}, **tables)

@@ -247,6 +247,14 @@ def test_a_second_report_replaces_the_map_of_survival(tmp_path):
     assert maps[0] != maps[1]
 
 
+def test_a_survival_that_an_inverter_cuts_short_names_it():
+    battery = {"bank": store(capacity_kwh=900, power_kw=50, backup_level=1, behind="hybrid")}
+    tables = {"grid": GRID, "limits": {"min_survival_hours": 4}, "inverter": {"hybrid": {"capacity_kw": 5}}}
+    message = run(demand={"electricity_kw": 20}, battery=battery, **tables)["broken_limits"][0]["message"]
+    assert "The power of inverter.hybrid.capacity_kw, 5 kW, is short" in message
+    assert run(demand={"electricity_kw": [0] * 48}, battery=battery, **tables)["feasible"]
+
+
 def test_no_spare_unit_is_assumed_for_water_alone():
     parts = {"desalination": {"ro": {}}, "generator": {"g": {}}, "assume": "typical-2026"}
     for kw, spare in ((0, None), (10, 1)):

@@ -50,8 +50,11 @@ class Water(Carrier):
         self.elements += tuple(element for it in self._raw for element in it.elements)
         self._supplies = Supplies(supplies, plant, designs, stores, backup, recording)
         self.pools = Pools(pools, designs, recording)
-        self._volume, self._least = self.pools.volume, minimum(plant.water_reserve_m3, self.pools.volume)
+        self._volume = self.pools.volume
         self._held = minimum(level_to_hold(plant, designs), self._volume)
+        # A supply with no limit can wait for the peak. The others must help to fill the tanks before it.
+        can_wait = any(it.limit.size is None for it in supplies)
+        self._least = minimum(plant.water_reserve_m3, self._volume) if can_wait else self._held
         self._reserve = maximum(self.pools.reserve, self._held)
         self._plant, self._demand = plant, simplest(plant.demand_m3_per_h * self._hours)
         self._held_back: Amount = 0.0

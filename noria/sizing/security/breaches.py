@@ -41,14 +41,21 @@ def advice(key: str, plant: Plant, fields: dict[str, Any]) -> str:
     if fields.get("survival.electricity.min_hours") != fields[SURVIVAL]:
         tanks = " and ".join(plant.tanks) or "a [tank.NAME]"
         return f" Water runs out first: keep more in {tanks} with limits.min_water_reserve_days."
-    keys = {f"{it.path}.capacity_kw": it.limit for it in plant.generators}
-    keys |= {it.discharge_limit.size or it.path: it.discharge_limit for it in plant.stores}
+    keys = [str(it.limit.size) for it in plant.generators]
+    keys += [str(it.discharge_limit.size) for it in plant.stores]
     if not keys:
         return " Nothing supplies electricity in an outage at night: add a battery or a generator."
-    power, peak = sum(fields[f"design.{it.size}"] for it in keys.values()), critical_peak_kw(plant)
+    powers, peak = {key: fields[f"design.{key}"] for key in keys}, critical_peak_kw(plant)
+    for bus, (out, _) in plant.network.links.items():
+        behind = [str(it.discharge_limit.size) for it in plant.stores if it.bus == bus]
+        if (kw := fields[f"design.{out.limit.size}"]) < sum(powers[key] for key in behind):
+            powers = {key: own for key, own in powers.items() if key not in behind} | {
+                str(out.limit.size): kw
+            }
+    power = sum(powers.values())
     if power < peak:
         return (
-            f" The power of {' and '.join(keys)}, {number(power, 'kW')}, is short of the critical peak of "
+            f" The power of {' and '.join(powers)}, {number(power, 'kW')}, is short of the critical peak of "
             f"{number(peak, 'kW')}."
         )
     held = [f"{it.path}.fuel_in_store" for it in plant.generators if it.spec.fuel_in_store is not None]
