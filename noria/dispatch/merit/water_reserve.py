@@ -22,12 +22,12 @@ def level_to_hold(plant: Plant, designs: Designs) -> Amount:
     makers: list[Switched] = [unit for unit in plant.desalination if unit.spec.operation != "renewable_only"]
     makers += plant.pumps
     supplies = plant.network.of(Supply, WATER)
-    capacity = sum(designs.rated(it.limit) for it in (*makers, *supplies) if it.bus == WATER)
-    series = plant.inputs.series
-    on_call = [unit.highest * (series.get("grid.availability", 1.0) > 0) for unit in makers]
-    on_call = on_call or [series.get(f"{it.path}.availability", 1.0) for it in supplies]
-    working = np.min(np.broadcast_arrays(np.ones(len(demand)), *on_call), axis=0)
-    working = working if working.any() else np.ones(len(demand))
+    limits = [unit.limit for unit in makers if unit.bus == WATER] + [supply.limit for supply in supplies]
+    capacity, series, always = sum(map(designs.rated, limits)), plant.inputs.series, np.ones(len(demand))
+    on_call = [unit.highest * (series.get("grid.availability", always) > 0) for unit in makers]
+    on_call = on_call or [series.get(f"{it.path}.availability", always) for it in supplies]
+    working = np.min([always, *on_call], axis=0)
+    working = working if working.any() else always
     rates = [share * demand.mean() / working.mean() for share in _CAPACITIES]
     aheads = [simplest(needed_ahead((demand - rate * working) * hours)) for rate in rates]
     level = plant.water_reserve_m3 + aheads[-1]
