@@ -29,6 +29,7 @@ class ProForma:
         if funding.target_dscr is None:
             return cls(project, revenue, lender.level)
         cash = revenue - project.before_debt
+        cash[np.abs(cash) <= 1e-14 * np.abs(revenue)] = 0  # Rounding carries no loan.
         found = cls(project, revenue, lender.sculpted(cash))
         # Interest lowers the tax, which raises the loan. Each round leaves a small part of the error before it.
         for _ in range(200 * funding.dscr_after_tax):

@@ -37,6 +37,8 @@ OPTIONS = {
     "demand.electricity_kw": 40,
     "dispatch.engine": "optimal",
 }
+AT_COST = {"pv.field.capacity_kw": 0, "desalination.ro.om_per_m3": 0.11, "economics.water_price": 0.3 + 0.11}
+"""The price is the running cost, but for rounding."""
 
 
 def works(changes=None):
@@ -214,6 +216,7 @@ def test_the_search_finds_the_lowest_bid_with_the_debt_sized_for_each_design():
             {"financing": {"debt_fraction": 0.9, "interest_rate": 0.1, "loan_years": 3}},
             "years 1 to 3 does not cover",
         ),
+        (AT_COST, "no loan, because no year of its term has a surplus"),
         ({"limits.min_dscr": 0.9}, "a cover below 1"),
     ],
 )
