@@ -291,7 +291,8 @@ def test_a_case_that_cannot_be_screened_is_refused(changes, place):
 
 def test_what_a_screening_passes_over_is_named():
     case = by_hand({"desalination.D.availability": 0.5, "water_supply.ship.price_per_m3": 1})
-    said = "take no account of desalination.D.availability, water_supply.ship.price_per_m3."
+    case = load_case(case, {"financing.grant_fraction": 0.5})
+    said = "take no account of desalination.D.availability, water_supply.ship.price_per_m3, financing."
     assert any(said in warning for warning in screen(case, curves=False)["warnings"])
 
 

@@ -147,7 +147,8 @@ class Dispatch(Table):
         is_controlled = (self.engine, self.strategy) == ("merit", "predictive") or self.compare_strategies
         if self.controller and self.controller.model_fields_set and not is_controlled:
             yield Problem(
-                "controller", 'has no effect yet. Set strategy = "predictive" and engine = "merit".'
+                "controller",
+                'has no effect yet. Set strategy = "predictive" and engine = "merit", or remove it.',
             )
         if self.compare_strategies and self.weights:
             yield Problem("compare_strategies", "compares money, which weights replace. Remove one of them.")

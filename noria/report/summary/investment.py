@@ -128,6 +128,7 @@ def _at_solved_price(result: ResultData, product: str) -> Section:
         f"The price earns {percent(result['investor.target_irr'])} on equity after tax{other}. It is in {money}, "
         f"and {f'{percent(indexed)} of {what} ' * (indexed < 1)}rises with inflation."
     )
+    note += f" It also follows trends.{product}_price." * bool(result.get(f"case.trends.{product}_price"))
     return Section(title, rows, notes=[note])
 
 

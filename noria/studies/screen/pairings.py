@@ -147,6 +147,7 @@ def unread_inputs(plant: Plant) -> Iterator[str]:
             keys += [f"{path}.{key}" for key in part.given(*unread, "availability")]
     keys += [f"the failures of {path}" for path in case.failing_parts()]
     keys += ["grid.availability"] * ("grid.availability" in plant.inputs.series)
+    keys += case.given("financing")
     if keys:
         yield f"Annual statistics take no account of {', '.join(keys)}."
     for key in ("import_price", "export_price"):

@@ -55,7 +55,7 @@ def site_fields(case: Case, site: Site) -> dict[str, Any]:
 def unused_tables(case: Case) -> list[str]:
     """Warnings of what the case gives that the tower's study does not read, and of a price that it lacks."""
     assert case.tower is not None
-    unused = case.given("demand", *KINDS, "dispatch", "limits", "search")
+    unused = case.given("demand", *KINDS, "dispatch", "limits", "search", "financing")
     unused += [f"economics.{key}" for key in case.economics.given("profitability_index")]
     if case.grid:
         keys = (key for key in type(case.grid).model_fields if not key.endswith("_price"))
