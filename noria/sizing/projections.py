@@ -7,7 +7,7 @@ import numpy as np
 
 from noria.cases.schema.membranes import AGE
 from noria.cases.schema.sizes import ends
-from noria.cases.schema.water_checks import unknown_tds
+from noria.cases.schema.water_checks import asks_for_quality, unknown_tds
 from noria.dispatch.designs import Designs
 from noria.dispatch.duties import plant_at, plant_of
 from noria.dispatch.guidelines import design_warnings
@@ -39,8 +39,7 @@ def of_design(plant: Plant, design: Designs, hourly: dict[str, Any]) -> tuple[di
 def quality_warnings(plant: Plant, highest_mg_l: float | None) -> list[str]:
     """Water that is hardly fit to drink where no limit is set, and a TDS that cannot be put to use."""
     if highest_mg_l is None:
-        is_asked = any(part.given("tds_mg_l", "permeate_mg_l") for part in plant.parts.values())
-        places = unknown_tds(plant.parts) if is_asked else []
+        places = unknown_tds(plant.parts) if asks_for_quality(plant.parts) else []
         return [f"{place}: is not given, so the TDS in the tanks cannot be worked out." for place in places]
     if highest_mg_l <= PALATABLE_MG_L or plant.case.limits.max_permeate_mg_l:
         return []

@@ -203,3 +203,9 @@ def test_the_predictive_controller_runs_a_map_on_a_grid_with_no_limit(trains):
     tables["grid"] = {"import_price": {"by_hour": [0.1] * 17 + [0.3] * 7}}
     result = noria.simulate(case_of({"trains": trains}, 60, 48, **tables))
     assert result["water.unmet_m3"] == 0 and result["water.produced_m3"] >= 60 * 48 - 1e-6
+
+
+def test_a_source_of_unknown_tds_beside_a_projection_is_named():
+    result = noria.simulate(case_of(water_supply={"ship": {"price_per_m3": 9}}))
+    assert result.get("water.highest_mg_l") is None
+    assert any(it.startswith("water_supply.ship.tds_mg_l: is not given") for it in result["warnings"])
