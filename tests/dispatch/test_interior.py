@@ -7,7 +7,7 @@ import pytest
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 from noria import load_case, simulate
-from noria.dispatch.interior import method
+from noria.dispatch.interior import method, passes
 from noria.dispatch.interior.program import BandedProgram, Term, Total
 from noria.dispatch.optimal import banded
 from noria.sizing.evaluate import Evaluator
@@ -71,6 +71,31 @@ def test_the_check_refuses_a_point_that_is_dear_or_infeasible_and_a_program_with
     assert found is None or not found.holds_for(endless, found.values)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_an_answer_that_rounding_has_carried_off_its_rows_is_brought_back(seed, monkeypatch):
+    """A large tank starts half full and ends no lower. All its water is made in the cheapest steps."""
+    rng, steps, correct = np.random.default_rng(seed), 200, passes.correct
+
+    def rounded(matrix, point, target, *duals):
+        """As in a year of 6-minute steps, Newton's steps miss by a hundred-millionth of the level."""
+        shares = correct(matrix, point, target, *duals)
+        point.dx[1] += bool(target) * 1e-8 * np.minimum(point.x, point.s)[1] * rng.normal(size=steps)
+        return shares
+
+    monkeypatch.setattr(passes, "correct", rounded)
+    cost, lower, upper = np.zeros((3, 2, steps))
+    cost[0], upper[0], upper[1] = rng.uniform(1, 80, steps), 100, 4000
+    lower[1, -1], wanted = 2000, np.full((1, steps), 25.25)
+    wanted[0, 0] -= 2000
+    terms = [Term(0, 0, 1.0), Term(0, 1, -1.0), Term(0, 1, 1.0, 1)]
+    program = BandedProgram(cost, lower, upper, wanted, wanted, terms)
+    found = method.solve(program, 50, 40, 2e-8)
+    assert found.holds_for(program, found.values)
+    assert program.cost_at(found.values) == pytest.approx(
+        np.sort(cost[0])[:51] @ ([100] * 50 + [50]), rel=1e-7
+    )
+
+
 def linear_plant(seed, hours=HOURS, **changes):
     tables = random_tables(seed, hours, rules=False)
     tables["battery"] |= {name: store(capacity_kwh=150, power_kw=40, charge_efficiency=0.9) for name in "xy"}
@@ -95,6 +120,17 @@ def test_random_plants_equal_highs():
         for field in ("dispatch.objective", "finance.npc", "energy.unmet_kwh", "water.unmet_m3"):
             assert ours[field] == pytest.approx(theirs[field], rel=1e-7, abs=1e-5), (seed, field)
     assert solvers.count("interior") >= 27
+
+
+def test_a_dear_flow_that_is_spread_thinly_over_all_steps_is_kept():
+    # The genset falls short of 50 kW by 4e-8 kW in each step, and the empty batteries cannot help.
+    genset = {"capacity_kw": 50 - 4e-8, "fuel_per_kwh": 0.25, "fuel_price": 1.0}
+    batteries = {name: store(capacity_kwh=0, power_kw=0) for name in "xy"}
+    tables = {"demand": {"electricity_kw": 50}, "generator": {"g": genset}, "battery": batteries}
+    evaluator = Evaluator(short_case(HOURS, dispatch={"engine": "optimal"}, **tables), 1)
+    operation = evaluator.engine.run(evaluator.designs([]))
+    assert operation.solver == "interior"
+    assert operation.flows["unmet_kwh"] == pytest.approx([4e-8 * HOURS], rel=0.05)
 
 
 @pytest.mark.parametrize("seed", range(1, 8, 2))

@@ -86,20 +86,31 @@ def solve(
         unsolved *= 1 - primal
     if (point.x > form.reach).any(where=form.width == 2 * form.reach):
         return None
+    values, allowed_infeasibility = form.values(point.x), max(tolerance, 1e-8) * amount
+    rows = program.rows_at(values)
+    if max((program.row_lower - rows).max(), (rows - program.row_upper).max()) > allowed_infeasibility / 2:
+        values = form.values(_onto_the_rows(form, point, equations))
     row_duals = duals[:, : program.steps]
     slopes = program.reduced_costs(row_duals, total_duals)
     bound = _bound(program, slopes, row_duals, total_duals, form.reach)
     allowed = 2 * tolerance * max(scale, abs(bound))
-    return Optimum(
-        form.values(point.x),
-        row_duals,
-        total_duals,
-        slopes,
-        bound,
-        allowed,
-        max(tolerance, 1e-8) * amount,
-        iteration,
-    )
+    return Optimum(values, row_duals, total_duals, slopes, bound, allowed, allowed_infeasibility, iteration)
+
+
+def _onto_the_rows(form: Standard, point: Point, equations: NormalEquations) -> Array:
+    """The nearest x that keeps the rows. The point's duals are lost.
+
+    Near the optimum, a level far from its bounds has a weight of 10¹³ or so, which magnifies the rounding of each
+    step. With all duals at 1, a variable's weight is only about its distance from the nearer bound.
+    """
+    point.z[:] = point.w[:] = form.width > 0
+    point.guess[:] = equations.normal[:] = 0.0
+    step = form.right.copy()
+    passes.advance(form.matrix, point, 0.0, 0.0, 0.0, step, equations.normal)
+    total_right = form.total_right - form.weights @ point.linked[0]
+    total_step = equations.factorise_and_solve(point.linked[1], step, total_right)
+    passes.correct(form.matrix, point, 0.0, step, total_step @ form.weights)
+    return np.clip(point.x + point.dx, 0, form.width)
 
 
 def _start(form: Standard, amount: float, price: float) -> Point:

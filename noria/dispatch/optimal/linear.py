@@ -49,7 +49,10 @@ class LinearSolver:
         if not (optimum := self._optimum(model, program)):
             return None
         values = one_way(self._plant, model, optimum.values)
-        values[values < _too_small(program)] = 0.0
+        traces = values * (values < _too_small(program))
+        # Traces that cost more than the gap are no rounding: a real flow, spread over many steps that tie.
+        traces[np.abs(np.einsum("ij,ij->i", program.cost, traces)) > optimum.allowed_gap / 2] = 0.0
+        values -= traces
         if not optimum.holds_for(program, values) or _needs_more_rules(model, values):
             return None
         values *= self._unit
