@@ -8,6 +8,7 @@ from pytest import approx
 
 from noria import CaseError, load_case, size
 from noria.dispatch.optimal import banded
+from noria.sizing.search.exact import planes
 from noria.sizing.search.run import add_bound, run_search
 from noria.sizing.search.scorer import Scorer
 from tests.plants import random_tables, short_case, store
@@ -191,6 +192,32 @@ def test_limits_on_operation_are_part_of_the_proof(limit, either_solver):
     # Half of 240 kWh a day: 15 kW of PV, 40 kWh stored, and 120 kWh bought.
     assert result["finance.npc"] == approx(15_000 + 4400 + 0.12 * 3650, rel=1e-3)
     assert result["feasible"] and result["search.gap"] <= 1e-3
+
+
+def test_a_limit_that_is_far_dearer_than_the_plant_is_kept():
+    """The penalty starts at the cost of a kWh, and must rise a long way: all but 0.1 % of the demand is one peak."""
+    changes = {
+        "demand.electricity_kw": [0.01] * 23 + [100],
+        "pv": None,
+        "battery": None,
+        "generator.g": {"capacity_kw": {"min": 0, "max": 110}, "capex_per_kw": 500},
+        "limits.max_unmet_fraction": 0.01,
+    }
+    result = size(day_and_night(**changes), method="exact")
+    # 1 % of 100.23 kWh may go unmet, all of it in the peak.
+    assert result["finance.npc"] == approx(500 * (100 - 1.0023), rel=1e-3)
+    assert result["feasible"] and result["search.gap"] <= 1e-3
+
+
+@pytest.mark.parametrize("engine", ["optimal", "merit"])
+def test_a_proof_that_runs_out_of_planes_says_so_and_its_bound_is_true(engine, monkeypatch):
+    monkeypatch.setattr(planes, "_ROUNDS", (2, 0))
+    result = size(day_and_night(**{"dispatch.engine": engine}), method="exact")
+    assert result["search.lower_bound"] < 0.99 * 47_600  # the optimum of the plant on the edge of shortage
+    notes = [
+        it for it in result["search.notes"] if it.startswith("The proof of a bound ended early, after 2 ")
+    ]
+    assert [note.count("true but loose") for note in notes] == [engine == "merit"]
 
 
 def test_a_store_without_power_costs_nothing_in_the_bound():

@@ -5,6 +5,8 @@ from noria.sizing.search.exact.planes import CuttingPlanes
 from noria.sizing.search.exact.translation import Translation, why_unprovable
 from noria.sizing.search.history import SearchHistory
 
+_LOOSE = "The bound is true but loose: it comes from a linear relaxation with perfect foresight, while"
+
 
 def lower_bound(history: SearchHistory, gap: float) -> None:
     """Raise the bound until the best design is within `gap` of it, or the relaxation has no more to give."""
@@ -38,7 +40,5 @@ def note_looseness(history: SearchHistory, translation: Translation, gap: float)
         closer = (
             "" if is_within(history, gap) else " The design may be much nearer the optimum than the gap says."
         )
-        history.bound_note = (
-            "The bound is true but loose: it comes from a linear relaxation with perfect foresight, while "
-            f"{'; '.join(reasons)}.{closer}"
-        )
+        ended = history.bound_note.partition(_LOOSE)[0].strip()
+        history.bound_note = f"{ended} {_LOOSE} {'; '.join(reasons)}.{closer}".strip()

@@ -67,10 +67,17 @@ class Master:
         solution = program.solve()
         return solution.bound * scale, self._point(solution.values)
 
-    def nearest(self, centre: Linear, level: float, scale: float) -> Linear:
-        """The design nearest to `centre` at which the planes allow the objective to be as low as `level`."""
+    def nearest(self, centre: Linear, level: float, scale: float, like: Linear | None = None) -> Linear:
+        """The design nearest to `centre` at which the planes allow the objective to be as low as `level`.
+
+        If it is to have the whole numbers of the design `like`, finding it is only an LP.
+        """
         program = self._program(scale, 0.1)
         program.set_columns("objective", upper=level / scale)
+        if like:
+            program.integer[:] = False
+            for name in self._whole:
+                program.set_columns(name, round(like[name]), round(like[name]))
         names = [name for name in self._sizes if self._ranges[name][1] > self._ranges[name][0]]
         columns = np.array([program.columns[name].start for name in names])
         at = np.array([centre[name] / self._unit(name) for name in names])

@@ -23,7 +23,13 @@ from noria.sizing.search.history import SearchHistory
 
 _LEVEL = 0.5
 """Share of the gap that the next design is asked to close."""
-_PRICE_RAISES = 4
+_DEAREST_OVERDRAFT = 1e4
+"""The highest price for a kWh over a budget, in costs of the plant that would give that kWh in a single step."""
+_ROUNDS = 60, 40
+"""The most planes that a proof may take: so many, and so many more for each size."""
+_PATIENCE = 5
+"""After so many planes without a better design, it is the bound that lags. Branching for the nearest whole
+numbers then takes most of the time and gains nothing, so those at the lowest point of the planes are taken."""
 _ROUGHNESS = 0.03
 """The share of the gap asked for that each plane may give away."""
 
@@ -33,7 +39,8 @@ class Probe(NamedTuple):
 
     point: Linear
     cost: float
-    within_budgets: bool
+    excess_kwh: float
+    """By how much it overdraws the budgets."""
 
 
 class _Year:
@@ -67,17 +74,19 @@ class _Year:
             for key, cost in part.unit_costs().items():
                 self.owning[f"{path}.{key}"] += cost.om_per_year / costing.recovery_factor
         budgets = [budget for limit in evaluator.limits if (budget := budget_for(limit, plant))]
+        self.allows_some = not all(budget.forbids_all for budget in budgets)
+        """Whether a budget is spread over the run, rather than kept in each step."""
         self._master, self._relaxation = master, Relaxation(plant, surcharges, budgets)
 
-    def plane(self, point: Linear, excess_price: float) -> tuple[Linear, bool]:
-        """The plane at `point`, and whether that design keeps the budgets."""
+    def plane(self, point: Linear, excess_price: float) -> tuple[Linear, float]:
+        """The plane at `point`, and the kWh by which that design overdraws the budgets."""
         cut = self._relaxation.cut(self._master.design_of(point), excess_price / self._present, self._gap)
         plane = self.owning.copy()
         plane[ONE] += cut.cost * self._present
         for name, slope in cut.slopes.items():
             plane[name] += slope * self._present
             plane[ONE] -= slope * self._present * point[name]
-        return plane, cut.excess_kwh <= self._noise
+        return plane, cut.excess_kwh if cut.excess_kwh > self._noise else 0.0
 
 
 class CuttingPlanes:
@@ -97,8 +106,16 @@ class CuttingPlanes:
             (price for name, price in self._years[0].owning.items() if "." in name and " " not in name),
             default=0,
         )
-        self._price, self._raises = max(dearest, 1.0) / history.scorer.evaluator.plant.axis.step_hours, 0
-        self._rounds_left = 60 + 40 * len(history.space.sizes)
+        plant = history.scorer.evaluator.plant
+        self._price = max(dearest, 1.0) / plant.axis.step_hours
+        self._highest_price = _DEAREST_OVERDRAFT * self._price
+        # A kWh of a budget for the whole run is worth about as much as any other. At a price far above that, a
+        # plane says only where the budget is broken, and nothing of what designs cost.
+        cost, demand = abs(history.figures[history.best.number, 0]), plant.demand_kwh + plant.demand_m3
+        if self._years[0].allows_some and 0 < cost < self._price * demand:
+            self._price = cost / demand
+        self._rounds = self._rounds_left = _ROUNDS[0] + _ROUNDS[1] * len(history.space.sizes)
+        self._without_gain = 0
         self.best = self._probe(self.master.point_of(history.best.row))
         self._bound = -np.inf
         if not self.master.allows(self.best.point):
@@ -118,26 +135,37 @@ class CuttingPlanes:
         self._rounds_left -= 1
         room = self.best.cost - self._bound
         if self._rounds_left < 0:
+            self._trials.bound_note = (
+                f"The proof of a bound ended early, after {self._rounds} cutting planes."
+            )
             return False
         if room <= max(gap, 2e-6) * self._scale:  # The margin above keeps any smaller gap from closing.
             return self._raise_price()
+        # If the price were ample, keeping the budgets would save most of what the best design pays for its excess.
+        if room < self._price * self.best.excess_kwh / 2 and self._raise_price():
+            return True
+        like = lowest if self._without_gain >= _PATIENCE else None
         try:
-            point = self.master.nearest(self.best.point, self.best.cost - _LEVEL * room, self._scale)
+            point = self.master.nearest(self.best.point, self.best.cost - _LEVEL * room, self._scale, like)
         except SolverError:  # The level can lie between the bound and the best whole-number design.
             point = lowest
-        self.best = min(self.best, self._probe(point), key=lambda probe: probe.cost)
+        self._without_gain += 1
+        if (found := self._probe(point)).cost < self.best.cost:
+            self.best, self._without_gain = found, 0
         return True
 
     def _raise_price(self) -> bool:
         """Whether overdrawn budgets were what made the best design look cheap."""
-        if self.best.within_budgets or self._raises == _PRICE_RAISES:
+        if not self.best.excess_kwh or self._price >= self._highest_price:
             return False
-        self._price, self._raises = 10 * self._price, self._raises + 1
+        self._price = min(10 * self._price, self._highest_price)
         self.best = self._probe(self.best.point)
         return True
 
     def _probe(self, point: Linear) -> Probe:
-        planes, kept = zip(*(year.plane(point, self._price) for year in self._years), strict=True)
+        planes, excess = zip(*(year.plane(point, self._price) for year in self._years), strict=True)
         mean = {name: float(np.mean([plane[name] for plane in planes])) for name in planes[0]}
         self.master.add_plane(mean)
-        return Probe(point, sum(factor * point[name] for name, factor in mean.items()), all(kept))
+        return Probe(
+            point, sum(factor * point[name] for name, factor in mean.items()), float(np.mean(excess))
+        )
