@@ -74,15 +74,16 @@ def test_the_check_refuses_a_point_that_is_dear_or_infeasible_and_a_program_with
 @pytest.mark.parametrize("seed", range(3))
 def test_an_answer_that_rounding_has_carried_off_its_rows_is_brought_back(seed, monkeypatch):
     """A large tank starts half full and ends no lower. All its water is made in the cheapest steps."""
-    rng, steps, correct = np.random.default_rng(seed), 200, passes.correct
+    rng, steps, advance = np.random.default_rng(seed), 200, passes.advance
 
-    def rounded(matrix, point, target, *duals):
+    def rounded(matrix, point, target, *rest):
         """As in a year of 6-minute steps, Newton's steps miss by a hundred-millionth of the level."""
-        shares = correct(matrix, point, target, *duals)
-        point.dx[1] += bool(target) * 1e-8 * np.minimum(point.x, point.s)[1] * rng.normal(size=steps)
-        return shares
+        gap = advance(matrix, point, target, *rest)
+        error = bool(target) * 1e-8 * np.minimum(point.x, point.s)[1] * rng.normal(size=steps)
+        point.x[1], point.s[1] = point.x[1] + error, point.s[1] - error
+        return gap
 
-    monkeypatch.setattr(passes, "correct", rounded)
+    monkeypatch.setattr(passes, "advance", rounded)
     cost, lower, upper = np.zeros((3, 2, steps))
     cost[0], upper[0], upper[1] = rng.uniform(1, 80, steps), 100, 4000
     lower[1, -1], wanted = 2000, np.full((1, steps), 25.25)

@@ -23,8 +23,8 @@ from noria.sizing.search.history import SearchHistory
 
 _LEVEL = 0.5
 """Share of the gap that the next design is asked to close."""
-_DEAREST_OVERDRAFT = 1e4
-"""The highest price for a kWh over a budget, in costs of the plant that would give that kWh in a single step."""
+_DEAREST_OVERDRAFT = 2000
+"""The price of a kWh over a budget rises no further once it is so many times the plant that would give it."""
 _ROUNDS = 60, 40
 """The most planes that a proof may take: so many, and so many more for each size."""
 _PATIENCE = 5
@@ -107,8 +107,7 @@ class CuttingPlanes:
             default=0,
         )
         plant = history.scorer.evaluator.plant
-        self._price = max(dearest, 1.0) / plant.axis.step_hours
-        self._highest_price = _DEAREST_OVERDRAFT * self._price
+        self._price = self._ample_price = max(dearest, 1.0) / plant.axis.step_hours
         # A kWh of a budget for the whole run is worth about as much as any other. At a price far above that, a
         # plane says only where the budget is broken, and nothing of what designs cost.
         cost, demand = abs(history.figures[history.best.number, 0]), plant.demand_kwh + plant.demand_m3
@@ -141,9 +140,9 @@ class CuttingPlanes:
             return False
         if room <= max(gap, 2e-6) * self._scale:  # The margin above keeps any smaller gap from closing.
             return self._raise_price()
-        # If the price were ample, keeping the budgets would save most of what the best design pays for its excess.
-        if room < self._price * self.best.excess_kwh / 2 and self._raise_price():
-            return True
+        # If the price were enough, keeping the budgets would save most of what the best design pays for its excess.
+        if self._price < self._ample_price and room < self._price * self.best.excess_kwh / 2:
+            return self._raise_price()
         like = lowest if self._without_gain >= _PATIENCE else None
         try:
             point = self.master.nearest(self.best.point, self.best.cost - _LEVEL * room, self._scale, like)
@@ -156,9 +155,9 @@ class CuttingPlanes:
 
     def _raise_price(self) -> bool:
         """Whether overdrawn budgets were what made the best design look cheap."""
-        if not self.best.excess_kwh or self._price >= self._highest_price:
+        if not self.best.excess_kwh or self._price > _DEAREST_OVERDRAFT * self._ample_price:
             return False
-        self._price = min(10 * self._price, self._highest_price)
+        self._price *= 10
         self.best = self._probe(self.best.point)
         return True
 
