@@ -55,7 +55,9 @@ def readings(meters: Mapping[str, Meter]) -> dict[str, Array]:
 
 def is_worth_its_bill(plant: Plant) -> bool:
     """Whether the electricity served has no price, and is valued at what the grid alone would charge for it."""
-    return bool(plant.demand_kwh) and "economics.electricity_price" not in plant.inputs.series
+    # In some year, if not in this one: a ratchet remembers an idle year too.
+    is_wanted = plant.case.demand.electricity_kw or plant.case.deferrable
+    return bool(is_wanted) and "economics.electricity_price" not in plant.inputs.series
 
 
 def served_kwh(plant: Plant, flows: Mapping[str, Amount]) -> Amount:

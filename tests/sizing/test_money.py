@@ -65,3 +65,13 @@ def test_a_store_with_no_power_is_not_built(power):
     station = store(capacity_kwh=1000, head_m=100, depth_m=10, **power, **prices)
     result = noria.simulate(short_case(24, pumped_hydro={"hill": station}))
     assert (result["finance.npc"], result["site.land_m2"]) == (0, 0)
+
+
+def test_a_ratchet_remembers_no_peak_from_a_year_without_demand():
+    # After an idle year, eleven months are billed on 10 kW, and December on 100.
+    case = {"format": 1, "economics": {"years": 4}, "trends": {"electricity_demand": [0, 1, 0, 1]}}
+    case["demand"] = {"electricity_kw": {"by_month": [10] * 11 + [100]}}
+    case["grid"] = {"import_price": 0, "demand_charge_per_kw_month": 1, "ratchet_share": 0.8}
+    flows = noria.simulate(case).tables["cash_flows"]
+    assert flows["revenue.electricity"][[2, 4]].tolist() == approx([210, 210])
+    assert flows["grid.purchases"][[2, 4]].tolist() == approx([-210, -210])
