@@ -23,6 +23,8 @@ CASES = {
     "worn": {
         "battery.bank": _BATTERY | {"capex_per_kwh": 300, "life_cycles": 2000},
         "financing.offtake": 0.8,
+        # This one is past its life, and is bought again on the first day.
+        "tank.old": {"volume_m3": 100, "capex_per_m3": 200, "life_years": 20, "age_years": 30},
     },
     "sculpted": {"trends.water_price": [1, 0.2] + [1] * 13},
     "bid": _ALL | {"economics.water_price": None},

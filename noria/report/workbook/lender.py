@@ -82,7 +82,7 @@ def _sources_and_uses(result: ResultData, table: Mapping[str, Array], terms: Map
         ),
         "loan": item("sources", "loan", f"MIN({{carried@0}},{cap})" if "target_dscr" in terms else cap),
         "source_grant": item("sources", "grant", "SUM({grant:})"),
-        "equity": item("sources", "equity", "-" + until_0("to_equity")),
+        "equity": item("sources", "equity", "{purchases@0}-" + until_0("to_equity")),
         "sources": Cell("All sources", total, "{loan}+{source_grant}+{equity}"),
         "whole": Cell(
             "Capital less the grant, with interest until year 0",
