@@ -75,3 +75,5 @@ def test_a_ratchet_remembers_no_peak_from_a_year_without_demand():
     flows = noria.simulate(case).tables["cash_flows"]
     assert flows["revenue.electricity"][[2, 4]].tolist() == approx([210, 210])
     assert flows["grid.purchases"][[2, 4]].tolist() == approx([-210, -210])
+    free = noria.simulate(case | {"trends": {"grid_price": [1, 0, 0, 1]}}).tables["cash_flows"]
+    assert free["grid.purchases"][1:].tolist() == approx([-980, 0, 0, -980])  # 11 × 80 + 100

@@ -145,7 +145,7 @@ class Life:
 
     def _repeats(self, last: Lived, number: int, conditions: Conditions) -> bool:
         books = last.books
-        if not all(np.array_equal(peaks, books.later[name]) for name, peaks in books.earlier.items()):
+        if not all(np.array_equal(books.earlier.get(name, it), it) for name, it in books.later.items()):
             return False
         return self.factors(number) == self.factors(last.number) and all(
             np.array_equal(condition, last.conditions[path]) for path, condition in conditions.items()
