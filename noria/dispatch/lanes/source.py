@@ -15,7 +15,8 @@ BLOCK = 64
 """Designs that go through the year together: enough to hide each step's wait for the last, few enough for the cache."""
 
 ALIGNMENT = 64
-"""The table starts at a multiple of so many bytes: a cache line."""
+"""The table and the stack start at a multiple of so many bytes: a cache line. A vector that is put aside across
+the end of a page would halve the speed."""
 
 
 class Layout(NamedTuple):
@@ -56,7 +57,8 @@ declare {vector} @llvm.fma.v{lanes}f64({vector}, {vector}, {vector})
 declare {vector} @llvm.ceil.v{lanes}f64({vector})
 declare {vector} @llvm.floor.v{lanes}f64({vector})
 define void @run(ptr noalias %series, ptr noalias %numbers, ptr %spare, ptr %table, i64 %count,
-                 i64 %first, i64 %stop, ptr noalias %trace) nounwind "min-legal-vector-width"="{64 * lanes}" {{
+                 i64 %first, i64 %stop, ptr noalias %trace)
+            nounwind alignstack({ALIGNMENT}) "min-legal-vector-width"="{64 * lanes}" {{
 start:
   %end = getelementptr {column}, ptr %table, i64 %count
   %spare.end = getelementptr {column}, ptr %spare, i64 {stages - 1}
