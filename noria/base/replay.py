@@ -18,6 +18,7 @@ from noria.base.arrays import Array
 Answer = TypeVar("Answer")
 
 _NEUTRAL: dict[Callable[..., Any], int] = {np.add: 0, np.subtract: 0, np.multiply: 1, np.divide: 1}
+_KEEP_FINITE = (np.add, np.subtract, np.multiply, np.minimum, np.maximum, np.greater)
 _ELEMENTWISE = (np.where, np.interp, np.clip, np.round)
 _OF_THE_SHAPE = (np.ndim, np.zeros_like, np.ones_like, np.full_like)
 
@@ -25,9 +26,9 @@ _OF_THE_SHAPE = (np.ndim, np.zeros_like, np.ones_like, np.full_like)
 class Replay(Generic[Answer]):
     """`function(count, *tables)`, where a table has columns by name, each with a value for `count` designs.
 
-    It must work alike for any count, and change nothing outside itself. Its answer may hold columns in lists,
-    dictionaries, named tuples and data classes. If it does more with a column than work on each entry, as when it
-    branches on one, it is not recorded, and simply called.
+    It must work alike for any count, change nothing outside itself, and multiply no input that is not finite by zero.
+    Its answer may hold columns in lists, dictionaries, named tuples and data classes. If it does more with a column
+    than work on each entry, as when it branches on one, it is not recorded, and simply called.
     """
 
     def __init__(self, function: Callable[..., Answer]) -> None:
@@ -92,6 +93,7 @@ class _Column(NDArrayOperatorsMixin):
 
     def __init__(self, made: dict[tuple, "_Column"], function: Any = None, args: tuple = ()) -> None:
         self.made, self.function, self.args, self.sample = made, function, args, np.ones(1)
+        self.is_finite: bool = function is None or (function in _KEEP_FINITE and all(map(_is_finite, args)))
 
     def __array_ufunc__(self, ufunc: Any, method: str, *args: Any, **options: Any) -> Any:
         if method != "__call__" or set(options) not in (set(), {"out", "where"}):
@@ -112,11 +114,11 @@ class _Column(NDArrayOperatorsMixin):
         sample = function(*(arg.sample if isinstance(arg, _Column) else arg for arg in args))
         if function in (np.add, np.multiply) and not isinstance(args[0], _Column):
             args = args[::-1]
-        is_neutral = (
-            function in _NEUTRAL and not isinstance(args[1], _Column) and args[1] == _NEUTRAL[function]
-        )
-        if is_neutral and args[0].sample.dtype == sample.dtype:
-            return args[0]
+        if function in _NEUTRAL and not isinstance(args[1], _Column):
+            if args[1] == _NEUTRAL[function] and args[0].sample.dtype == sample.dtype:
+                return args[0]
+            if function is np.multiply and args[1] == 0 and args[0].is_finite:
+                return sample
         key = (function, *(id(it) if isinstance(it, _Column) else (it.dtype, it.tobytes()) for it in args))
         column = self.made.setdefault(key, _Column(self.made, function, args))
         column.sample = sample
@@ -132,6 +134,10 @@ class _Column(NDArrayOperatorsMixin):
         raise _Unrecordable
 
     __array__ = __bool__ = __float__ = __getattr__ = __iter__ = __setitem__ = _refuse
+
+
+def _is_finite(value: Any) -> bool:
+    return value.is_finite if isinstance(value, _Column) else bool(np.isfinite(value))
 
 
 def _plain(value: Any) -> Any:

@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike, NDArray
 from noria.base.arrays import Array
 from noria.cases.schema.component import Component
 from noria.cases.schema.network import Pool, Rating, Source
-from noria.cases.schema.storage import Store
 from noria.dispatch.duties import Rows, for_each_design, membrane_counts
 from noria.dispatch.plant import Desalination, Plant, Renewable, Switched
 
@@ -67,17 +66,16 @@ class Volumes:
 def make_designs(plant: Plant, chosen: Mapping[str, ArrayLike], count: int = 1) -> Designs:
     """Complete `count` designs from the `chosen` values of the open sizes."""
     written = {**plant.written_sizes, **chosen}
-    sizes = dict(zip(written, np.empty((len(written), count)), strict=True))
+    sizes = {path: np.empty(count) for path in written}
     for path, value in written.items():
         sizes[path][:] = value
     for path, counted in plant.counted.items():
         sizes |= _in_whole_units(path, counted, sizes)
     for source in plant.renewables:
         sizes[f"{source.path}.capacity_kw"] = _installed_kw(plant, source, sizes)
-    for path, part in plant.parts.items():
-        if isinstance(part, Store):
-            given = {key: sizes[f"{path}.{key}"] for key in part.given(*part.SIZES)}
-            sizes |= {f"{path}.{key}": column for key, column in _store_sizes(given).items()}
+    for path, given in plant.store_sizes.items():
+        for key, column in _store_sizes({key: sizes[size] for key, size in given.items()}).items():
+            sizes[f"{path}.{key}"] = column
     for unit in plant.desalination:
         if derived := [key for key in unit.spec.unit_costs() if key not in unit.spec.SIZES]:
             found = for_each_design(plant, sizes, unit.path, partial(_water_sizes, plant, sizes))

@@ -244,6 +244,12 @@ class Plant:
         return {path: part for path, part in self.case.components().items() if part.whole_units}
 
     @cached_property
+    def store_sizes(self) -> dict[str, dict[str, str]]:
+        """For each battery and pumped store, the paths of the sizes that are given, by key."""
+        stores = {path: part for path, part in self.parts.items() if isinstance(part, storage.Store)}
+        return {path: {key: f"{path}.{key}" for key in it.given(*it.SIZES)} for path, it in stores.items()}
+
+    @cached_property
     def flows(self) -> list[tuple[str, component.Part, component.Flow]]:
         """What each part gives, takes and counts, with its path."""
         return [(path, part, flow) for path, part in self.parts.items() for flow in part.flows()]

@@ -97,11 +97,21 @@ def test_a_record_keeps_numpys_meaning():
     def work(count, table):
         x, y = floats(table["x"]), table["y"]
         shares = np.divide(x, y, out=np.full(len(x), 7.0), where=y > 0)
-        return [shares, sum([x > 0, y > 0]), x * 0, np.minimum(x, y), np.ones(count), 0 - x, 1 / x]
+        return [
+            shares,
+            sum([x > 0, y > 0]),
+            (y + 1) * 0,
+            x / y * 0,
+            np.minimum(x, y),
+            np.ones(count),
+            0 - x,
+            1 / x,
+        ]
 
     table = {"x": np.array([1.0, np.nan, -2.0]), "y": np.array([2.0, 0.0, 4.0])}
     replay = Replay(work)
-    np.testing.assert_array_equal(replay(3, table), work(3, table))
+    with np.errstate(all="ignore"):
+        np.testing.assert_array_equal(replay(3, table), work(3, table))
     assert replay.is_recorded
 
 

@@ -101,7 +101,7 @@ class Program:
     def flows(self, table: Array) -> dict[str, Array]:
         """Each flow added up, from the table after the last step."""
         known = self._known_totals.repeat(table.shape[1]).reshape(len(self._known), table.shape[1])
-        flows, first = dict(zip(self._known, known, strict=True)), self.totals.start
+        flows, first = {name: known[row] for row, name in enumerate(self._known)}, self.totals.start
         for name, (number, factor) in self._flows.items():
             flows[name] = table[first + number] if factor == 1 else table[first + number] * factor
         return flows

@@ -137,11 +137,17 @@ class MeritEngine:
         return self._batch.run(table, first_step, stop, self._threads)
 
     def _operation(self, designs: Designs, flows: dict[str, Array], before: Array, after: Array) -> Operation:
-        levels = np.maximum([before, after], 0) / self._counted
-        for row, pool in enumerate(self._plant.pools, len(self._plant.stores)):
+        start, end = (
+            {
+                name: np.maximum(levels[row], 0.0) / self._counted[row, 0]
+                for row, name in enumerate(self._names)
+            }
+            for levels in (before, after)
+        )
+        for pool in self._plant.pools:
             if any(vessel.min_level for vessel in pool.vessels):
-                levels[:, row] += volumes(pool, designs).dead
-        start, end = (dict(zip(self._names, each, strict=True)) for each in levels)
+                dead = volumes(pool, designs).dead
+                start[pool.level], end[pool.level] = start[pool.level] + dead, end[pool.level] + dead
         return Operation(flows, start, end, solver="rules")
 
     def _unsettled(self, gains: Array) -> list[str]:

@@ -208,10 +208,10 @@ class SearchHistory:
         """Add to the history each design that beat all before it, counting a batch one design at a time."""
         rivals = numbers
         if self._best is not None:
-            (scores, violations), best, new = (self.objectives[:, 0], self.violation), self._best, numbers[0]
-            is_close = violations[new:] < violations[best]
-            is_close |= (violations[new:] == violations[best]) & (scores[new:] <= scores[best])
-            if not is_close.any():
+            scores, violations, best = self.objectives[:, 0], self.violation, self._best
+            new, least = violations[numbers[0] :], violations[best]
+            is_close = np.where(scores[numbers[0] :] <= scores[best], new <= least, new < least)
+            if not np.count_nonzero(is_close):
                 return
             rivals = np.append(best, numbers[is_close])
         order = self.ranked(rivals)
