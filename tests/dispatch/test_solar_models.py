@@ -102,7 +102,8 @@ def test_one_axis_with_backtracking(axis, limit_deg, cover):
     facing = normal(theirs["surface_tilt"], theirs["surface_azimuth"])
     at_rest = normal(*axis)[:, None]
     ours = pv.single_axis(SUN, pv.Plane(*axis), limit_deg, cover)
-    agree(normal(*ours), np.where(SUN.zenith_deg > 90, at_rest, facing))
+    # pvlib 0.13 loses half of the azimuth's digits in an arcsine.
+    agree(normal(*ours), np.where(SUN.zenith_deg > 90, at_rest, facing), within=1e-7)
 
 
 @pytest.mark.parametrize(
