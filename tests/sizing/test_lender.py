@@ -265,3 +265,16 @@ def test_the_full_tariffs_of_two_products_need_no_grant():
     prices = {f"economics.{product}_price": full[product]["full"] for product in ("water", "electricity")}
     result = simulate(with_water(prices | {"economics.cost_recovery": True}))
     assert result["finance.npv"] == 0 == result["cost_recovery.grant"] and "Cost recovery" in str(result)
+
+
+@pytest.mark.parametrize(("borrowed", "is_thin"), [(0.1, False), (1.0, True)])
+def test_a_stage_loan_that_takes_the_cover_below_its_target_is_named(borrowed, is_thin):
+    stage = {
+        "pv.field.start_year": 4,
+        "pv.field.capex_per_kw": 9000,
+        "financing.stage_debt_fraction": borrowed,
+    }
+    result = simulate(works(stage | {"economics.water_price": 1.0}))
+    target = SCULPTED["target_dscr"]
+    assert (result["investor.min_dscr"] < target - 1e-6) == is_thin
+    assert any("below target_dscr in years 4 to" in warning for warning in result["warnings"]) == is_thin

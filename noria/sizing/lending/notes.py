@@ -76,6 +76,11 @@ def cash_warnings(financed: Financed) -> Iterator[str]:
             f"financing: {_at(financed)}, the cash of {_years(short)} does not cover the debt service. Equity "
             "pays the difference."
         )
+    if (thin := financed.lenders.cover()[0] < (funding.target_dscr or -np.inf) * (1 - 1e-6)).any():
+        yield (
+            f"financing: {_at(financed)}, the cover is below target_dscr in {_years(thin)}, because the loans for "
+            "later stages are repaid in equal payments. Lower stage_debt_fraction."
+        )
 
 
 def debt_notes(deal: Deal, financed: Financed) -> Iterator[str]:
