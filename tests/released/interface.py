@@ -15,6 +15,7 @@ from noria.results.data import flattened
 PROMISED = Path(__file__).with_name("interface.txt")
 CASE = Path(__file__).with_name("format-1") / "case.toml"
 WHOLE_LIFE = CASE.with_name("whole-life.toml")
+EVERY_CARRIER = PROMISED.with_name("0.3.0") / "case.toml"
 MEMBERS = {
     noria.Result: ["data", "tables", "get", "save", "to_json", "alternative", "__getitem__"],
     noria.Case: ["document"],
@@ -74,6 +75,7 @@ def fields():
         noria.simulate(design),
         noria.size(CASE, method="grid"),
         noria.size(WHOLE_LIFE, method="grid"),
+        noria.size(EVERY_CARRIER, method="grid", extras=False),
         noria.appraise(WHOLE_LIFE, method="grid", workers=1),
         noria.compare(CASE, methods=["ga", "de"], seeds=2, workers=1),
         noria.sweep(design, sample={"economics.years": "integers(15,25)"}, samples=3, workers=1),

@@ -8,10 +8,10 @@ import pytest
 
 import noria
 from noria.results.data import flattened
-from tests.released.interface import CASE, PROMISED, WHOLE_LIFE, interface
+from tests.released.interface import CASE, EVERY_CARRIER, PROMISED, WHOLE_LIFE, interface
 
 SAVED, SAVED_LIFE = CASE.with_name("saved"), CASE.with_name("saved-whole-life")
-V020 = CASE.parents[1] / "0.2.0"
+V020, V030 = CASE.parents[1] / "0.2.0", EVERY_CARRIER.parent
 
 
 def test_every_promised_name_flag_route_key_and_field_is_still_there(own_cache):
@@ -63,6 +63,24 @@ def test_optimal_dispatch_of_0_2_0_gives_the_figures_that_were_saved(source, tmp
 
 @pytest.mark.parametrize("path", sorted((V020 / "examples").glob("*.toml")), ids=lambda path: path.stem)
 def test_the_examples_of_0_2_0_open_whole(path):
+    assert noria.load_case(path).document == tomllib.loads(path.read_text(encoding="utf-8"))
+
+
+def test_every_carrier_of_0_3_0_gives_the_figures_that_were_saved(tmp_path):
+    saved = noria.load_result(V030 / "saved")
+    assert saved["case"] == noria.load_case(EVERY_CARRIER).document
+    again = noria.size(V030 / "saved" / "result.json", method="grid", extras=False)
+    parts = ("design", "energy", "water", "heat", "finance", "components", "savings", "investor", "survival")
+    for part in parts:
+        for path, value in flattened(saved[part], f"{part}.").items():
+            if isinstance(value, float):
+                assert again[path] == pytest.approx(value, rel=1e-6, abs=1e-6), path
+    assert set(saved.tables) == {path.stem for path in (V030 / "saved").glob("*.csv")}
+    assert "A fish plant" in noria.write_report(saved, tmp_path).read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("path", sorted((V030 / "examples").glob("*.toml")), ids=lambda path: path.stem)
+def test_the_examples_of_0_3_0_open_whole(path):
     assert noria.load_case(path).document == tomllib.loads(path.read_text(encoding="utf-8"))
 
 
