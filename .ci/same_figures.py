@@ -2,12 +2,15 @@
 
 import json
 import math
+import re
 import sys
 from pathlib import Path
 
 TOLERANCE = 1e-6
 EFFORT = ("workers", "best_start", "steps")
 """How a result was reached. Of a tower's starts that end alike, the last digits decide which is the best."""
+TIED = re.compile(r"\.(components\.\w+\.\w+\.(hours|starts)|water\.mean_reserve_m3)$")
+"""What differs between equally cheap schedules. The last digits of a series decide which of them HiGHS finds."""
 
 
 def numbers(value, place=""):
@@ -26,7 +29,11 @@ def figures(folder):
         name = path.relative_to(folder).as_posix()
         found[name] = 0
         if path.name == "result.json":
-            found |= numbers(json.loads(path.read_bytes()), name)
+            result = json.loads(path.read_bytes())
+            has_ties = result.get("dispatch", {}).get("solver") == "highs"
+            found |= {
+                place: it for place, it in numbers(result, name) if not (has_ties and TIED.search(place))
+            }
     return found
 
 
