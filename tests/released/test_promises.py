@@ -14,6 +14,18 @@ SAVED, SAVED_LIFE = CASE.with_name("saved"), CASE.with_name("saved-whole-life")
 V020, V030 = CASE.parents[1] / "0.2.0", EVERY_CARRIER.parent
 
 
+def assert_same_figures(saved, again, parts, rel, is_promised=lambda path: True):
+    for part in parts:
+        for path, value in flattened(saved[part], f"{part}.").items():
+            if isinstance(value, float) and is_promised(path):
+                assert again[path] == pytest.approx(value, rel=rel, abs=1e-6), path
+
+
+def assert_opens_whole(saved, folder, name, tmp_path):
+    assert set(saved.tables) == {path.stem for path in folder.glob("*.csv")}
+    assert name in noria.write_report(saved, tmp_path).read_text(encoding="utf-8")
+
+
 def test_every_promised_name_flag_route_key_and_field_is_still_there(own_cache):
     assert set(PROMISED.read_text(encoding="utf-8").splitlines()) - interface() == set()
 
@@ -29,12 +41,9 @@ def test_a_format_1_case_gives_the_figures_that_were_saved(source):
 @pytest.mark.parametrize("source", [WHOLE_LIFE, SAVED_LIFE / "result.json"])
 def test_a_whole_life_with_typical_values_gives_the_figures_that_were_saved(source, tmp_path):
     saved, again = noria.load_result(SAVED_LIFE), noria.size(source, method="grid")
-    for part in ("design", "energy", "water", "finance", "components", "savings", "investor"):
-        for path, value in flattened(saved[part], f"{part}.").items():
-            if isinstance(value, float):
-                assert again[path] == pytest.approx(value, rel=1e-9, abs=1e-6), path
-    assert set(saved.tables) == {path.stem for path in SAVED_LIFE.glob("*.csv")}
-    assert "A whole life" in noria.write_report(saved, tmp_path).read_text(encoding="utf-8")
+    parts = ("design", "energy", "water", "finance", "components", "savings", "investor")
+    assert_same_figures(saved, again, parts, rel=1e-9)
+    assert_opens_whole(saved, SAVED_LIFE, "A whole life", tmp_path)
 
 
 def test_a_format_1_result_opens_whole_and_gives_a_report(tmp_path):
@@ -52,13 +61,10 @@ def test_a_format_1_result_opens_whole_and_gives_a_report(tmp_path):
 )
 def test_optimal_dispatch_of_0_2_0_gives_the_figures_that_were_saved(source, tmp_path):
     saved, again = noria.load_result(V020 / "saved"), noria.size(source, method="grid")
-    for part in ("design", "energy", "water", "finance"):
-        for path, value in flattened(saved[part], f"{part}.").items():
-            # Of equal optima, any may be taken: the levels at which the year starts are not promised.
-            if isinstance(value, float) and "_level_" not in path:
-                assert again[path] == pytest.approx(value, rel=1e-6, abs=1e-6), path
-    assert set(saved.tables) == {path.stem for path in (V020 / "saved").glob("*.csv")}
-    assert "Optimal dispatch in stages" in noria.write_report(saved, tmp_path).read_text(encoding="utf-8")
+    # Of equal optima, any may be taken: the levels at which the year starts are not promised.
+    parts = ("design", "energy", "water", "finance")
+    assert_same_figures(saved, again, parts, rel=1e-6, is_promised=lambda path: "_level_" not in path)
+    assert_opens_whole(saved, V020 / "saved", "Optimal dispatch in stages", tmp_path)
 
 
 @pytest.mark.parametrize("path", sorted((V020 / "examples").glob("*.toml")), ids=lambda path: path.stem)
@@ -71,12 +77,8 @@ def test_every_carrier_of_0_3_0_gives_the_figures_that_were_saved(tmp_path):
     assert saved["case"] == noria.load_case(EVERY_CARRIER).document
     again = noria.size(V030 / "saved" / "result.json", method="grid", extras=False)
     parts = ("design", "energy", "water", "heat", "finance", "components", "savings", "investor", "survival")
-    for part in parts:
-        for path, value in flattened(saved[part], f"{part}.").items():
-            if isinstance(value, float):
-                assert again[path] == pytest.approx(value, rel=1e-6, abs=1e-6), path
-    assert set(saved.tables) == {path.stem for path in (V030 / "saved").glob("*.csv")}
-    assert "A fish plant" in noria.write_report(saved, tmp_path).read_text(encoding="utf-8")
+    assert_same_figures(saved, again, parts, rel=1e-6)
+    assert_opens_whole(saved, V030 / "saved", "A fish plant", tmp_path)
 
 
 @pytest.mark.parametrize("path", sorted((V030 / "examples").glob("*.toml")), ids=lambda path: path.stem)
