@@ -19,8 +19,8 @@ Answer = TypeVar("Answer")
 
 _NEUTRAL: dict[Callable[..., Any], int] = {np.add: 0, np.subtract: 0, np.multiply: 1, np.divide: 1}
 _KEEP_FINITE = (np.add, np.subtract, np.multiply, np.minimum, np.maximum, np.greater)
-_ELEMENTWISE = (np.where, np.interp, np.clip, np.round)
-_OF_THE_SHAPE = (np.ndim, np.zeros_like, np.ones_like, np.full_like)
+_ELEMENTWISE = (np.where, np.interp, np.clip)
+_OF_THE_SHAPE = (np.ndim, np.zeros_like, np.full_like)
 
 
 class Replay(Generic[Answer]):
@@ -109,7 +109,7 @@ class _Column(NDArrayOperatorsMixin):
         return self._worked(function, args)
 
     def _worked(self, function: Any, given: tuple) -> Any:
-        is_table = function in (np.interp, np.round)
+        is_table = function is np.interp
         args: tuple = (given[0], *map(np.asarray, given[1:])) if is_table else tuple(map(_plain, given))
         sample = function(*(arg.sample if isinstance(arg, _Column) else arg for arg in args))
         if function in (np.add, np.multiply) and not isinstance(args[0], _Column):

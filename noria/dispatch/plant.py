@@ -312,6 +312,11 @@ class Plant:
     def demand_m3(self) -> float:
         return float(self.demand_m3_per_h.sum()) * self.axis.step_hours
 
+    @property
+    def demands(self) -> dict[str, float]:
+        """The whole demand for each product."""
+        return {"water": self.demand_m3, "electricity": self.demand_kwh, "heat": self.demand_heat_kwh}
+
     @cached_property
     def mean_daily_m3(self) -> float:
         return float(self.demand_m3_per_h.mean()) * 24

@@ -162,12 +162,16 @@ def yearly_table(items: Mapping[str, CashFlows], terms: Terms) -> dict[str, np.n
     }
 
 
-def early_payments(costs: Mapping[tuple[str, str], CashFlows]) -> dict[str, list]:
-    """Those of one design's `costs` that fall before the end of their year, as a table; empty if none does."""
-    rows = [
-        (f"{name}.{item}", year, amount)
-        for (name, item), flows in costs.items()
+def early(flows: CashFlows) -> list[tuple[float, float]]:
+    """The date and the amount of those of one design's `flows` that fall before the end of their year."""
+    return [
+        (year, amount)
         for year, amount in zip(flows.years[0], flows.amounts[0], strict=True)
         if amount and (year < 0 or abs(year - round(year)) > 1e-9)
     ]
+
+
+def early_payments(costs: Mapping[tuple[str, str], CashFlows]) -> dict[str, list]:
+    """Those of one design's `costs` that are `early`, as a table; empty if none is."""
+    rows = [(f"{name}.{item}", *paid) for (name, item), flows in costs.items() for paid in early(flows)]
     return dict(zip(("item", "year", "amount"), map(list, zip(*rows, strict=True)), strict=False))

@@ -9,7 +9,7 @@ from noria.base.arrays import Array
 from noria.base.errors import CaseError
 from noria.cases.schema.case import Case
 from noria.finance.cash_flows import net_present_value
-from noria.finance.ledger import early_payments
+from noria.finance.ledger import early
 from noria.finance.returns import rate_of_return
 from noria.finance.statement import sources_and_uses, statement
 from noria.sizing.lending.deal import Deal, Financed
@@ -164,9 +164,6 @@ def _accounts(deal: Deal, financed: Financed) -> dict[str, Any]:
     sides = dict(zip(("sources", "uses"), sources_and_uses(financed.expected), strict=True))
     fields = {f"{side}.{name}": amounts[0] for side in sides for name, amounts in sides[side].items()}
     # Another yield or offtake wears the parts otherwise, so these need not be the dates of the cash flows.
-    paid = early_payments({("", ""): financed.expected.project.unsaved})
-    fields["replacements"] = [
-        {"year": year, "amount": amount}
-        for year, amount in zip(paid.get("year", ()), paid.get("amount", ()), strict=True)
-    ]
+    paid = early(financed.expected.project.unsaved)
+    fields["replacements"] = [{"year": year, "amount": amount} for year, amount in paid]
     return fields | ({"downside": cases} if (cases := downside_cases(deal, financed)) else {})

@@ -42,8 +42,9 @@ class ProjectCosts:
         case, self._om_factors = plant.case, om_factors
         self._years = np.arange(case.economics.years)[:, None]
         self._sides = {path: part.SIDE for path, part in case.components().items()}
-        demands = {"water": plant.demand_m3, "electricity": plant.demand_kwh, "heat": plant.demand_heat_kwh}
-        self._in_demand = [_SIDES[product] for product in demands if demands[product]] or ["power"]
+        self._in_demand = [_SIDES[product] for product, demand in plant.demands.items() if demand] or [
+            "power"
+        ]
         # The same power plant is also priced without its water, and then without the water's costs.
         self._costs = {
             f"cost.{name}": (case.cost[name], base_of(name, case.cost, self._sides))

@@ -148,9 +148,8 @@ def _running(inputs: DispatchInputs, schedule: Schedule, unit: Unit, output: Arr
     """The solver's number of units where that has consequences, and otherwise the fewest that give the output."""
     if f"{unit.path}.on" in schedule.amounts and (remembers(inputs.plant, unit) or has_curve(unit)):
         return schedule.amounts[f"{unit.path}.on"].copy()
-    units = inputs.units(unit)
-    needed = fewest(output, inputs.rated(unit) / units * unit.most_share)
-    return np.minimum(needed, schedule.amounts.get(f"{unit.path}.on", units), out=needed)
+    needed = fewest(output, inputs.each(unit) * unit.most_share)
+    return np.minimum(needed, schedule.amounts.get(f"{unit.path}.on", inputs.units(unit)), out=needed)
 
 
 def _pool_levels(inputs: DispatchInputs, schedule: Schedule, pool: Pool, flows: dict[str, Array]) -> Array:

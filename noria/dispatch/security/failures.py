@@ -59,10 +59,8 @@ class Failures:
         self._plant, self._model, steps = plant, Disturbed(plant), plant.axis.steps
         self._parts = plant.case.failing_parts()
         most = {path: getattr(it, it.UNITS, None) or 1 for path, it in self._parts.items()}
-        for (
-            path,
-            farm,
-        ) in plant.counted.items():  # A farm in kW of whole turbines does not state their number.
+        # A farm in kW of whole turbines does not state their number.
+        for path, farm in plant.counted.items():
             if path in most and isinstance(farm, Wind) and farm.capacity_kw is not None and farm.unit_size:
                 most[path] = ends(farm.capacity_kw)[1] / ends(farm.unit_size)[1]
         self._packings = {

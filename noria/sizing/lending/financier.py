@@ -55,9 +55,8 @@ class Financier:
             terms.deduction_multiple or 1.0,
         )
         self.price_factors = {name: self._trend(f"{name}_price") for name in PRODUCTS}
-        demands = {"water": plant.demand_m3, "electricity": plant.demand_kwh, "heat": plant.demand_heat_kwh}
         self.contracted = {
-            name: demands[name] / plant.axis.years * self._trend(f"{name}_demand") for name in PRODUCTS
+            name: plant.demands[name] / plant.axis.years * self._trend(f"{name}_demand") for name in PRODUCTS
         }
         """Each year's whole demand."""
         self.ledger_of_a_run = self._ledger_of_a_run(plant)

@@ -22,7 +22,6 @@ SURVIVAL, LOLE = "survival.min_hours", "reliability.lole_hours"
 MARGIN_ERRORS = 2
 """A search keeps the loss of load so many standard errors below its limit, so that it does not fit the draws."""
 _CLEAR_ERRORS = 4
-_KEPT_PLANTS = 6
 
 
 class Tested(NamedTuple):
